@@ -1,0 +1,100 @@
+"""
+Exact arithmetic modulo small primes on NumPy arrays.
+
+Residues are integers of size about `p/2` held in doubles, and the primes are so small that no
+dot product exceeds `2^{52}`. Matrix products therefore round nothing, and run at the speed of BLAS.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
+from functools import lru_cache
+from math import isqrt, prod
+from operator import mul
+from typing import Any
+
+import numpy as np
+from threadpoolctl import ThreadpoolController
+
+Array = Any
+_EXACT = 2**52
+_LIMB_BITS = 16
+_LIMBS_PER_PRODUCT = 4096
+
+
+def prime_bound(terms: int) -> int:
+    """Return a bound for the primes whose dot products of this length are exact."""
+    return 2 * isqrt(_EXACT // max(terms, 64)) - 8
+
+
+@lru_cache(maxsize=1)
+def _thread_pools() -> Any:
+    return ThreadpoolController()
+
+
+def one_thread() -> AbstractContextManager[Any]:
+    """Keep BLAS on one core: its threads gain little here and compete with an executor's."""
+    return _thread_pools().limit(limits=1, user_api="blas")  # type: ignore[no-any-return]
+
+
+def reduce(values: Array, primes: Any) -> Array:
+    """Return residues of size at most `p/2 + 2`. ``primes`` broadcasts against ``values``."""
+    quotients = values / primes
+    np.rint(quotients, out=quotients)
+    quotients *= primes
+    return np.subtract(values, quotients, out=quotients)
+
+
+def balanced(value: Any, prime: int) -> int:
+    """Return the smallest residue of a Sage rational."""
+    residue = int(value.numerator() % prime) * pow(int(value.denominator() % prime), -1, prime)
+    return (residue + prime // 2) % prime - prime // 2
+
+
+def running_products(factors: Array, multiply: Callable[[Array, Array], Array]) -> Array:
+    """Return the products of all initial segments along the last axis."""
+    products, span = factors.copy(), 1
+    while span < products.shape[-1]:
+        products[..., span:] = multiply(products[..., span:], products[..., :-span])
+        span *= 2
+    return products
+
+
+def inverses(units: Array, primes: Array) -> Array:
+    """Invert an array with one row for each prime, with one modular inversion for each row."""
+    ends = running_products(np.stack([units, units[:, ::-1]]), lambda a, b: reduce(a * b, primes))
+    whole = [pow(int(a), -1, int(p)) for a, p in zip(ends[0, :, -1], primes[:, 0])]
+    result = np.repeat(reduce(np.array(whole, float)[:, None], primes), units.shape[1], axis=1)
+    result[:, 1:] = reduce(result[:, 1:] * ends[0, :, :-1], primes)
+    result[:, :-1] = reduce(result[:, :-1] * ends[1, :, -2::-1], primes)
+    return result
+
+
+class IntegerTable:
+    """Integers of any size, cut into limbs so that a matrix product reduces them."""
+
+    def __init__(self, integers: Sequence[int]) -> None:
+        count = max(value.bit_length() for value in integers) // _LIMB_BITS + 1
+        content = b"".join(abs(value).to_bytes(2 * count, "little") for value in integers)
+        self._limbs = np.frombuffer(content, "<u2").reshape(len(integers), count)
+        self._signs = np.array([-1.0 if value < 0 else 1.0 for value in integers])
+
+    def modulo(self, primes: Array) -> Array:
+        """Return the residues, with one row for each entry of the column ``primes``."""
+        count = self._limbs.shape[1]
+        places = np.full((len(primes), count), float(2**_LIMB_BITS))
+        places[:, 0] = 1
+        places = running_products(reduce(places, primes), lambda a, b: reduce(a * b, primes))
+        total = np.zeros((len(primes), len(self._limbs)))
+        for start in range(0, count, _LIMBS_PER_PRODUCT):
+            span = slice(start, start + _LIMBS_PER_PRODUCT)
+            total = reduce(total + places[:, span] @ self._limbs[:, span].T.astype(float), primes)
+        return total * self._signs
+
+
+def chinese_remainders(residues: Array, primes: Sequence[int]) -> list[int]:
+    """Return, for each column, an integer with the residues in its rows."""
+    modulus = prod(primes)
+    basis = [modulus // p * pow(modulus // p, -1, p) for p in primes]
+    return [sum(map(mul, column, basis)) % modulus for column in residues.T.astype(int).tolist()]

@@ -1,0 +1,1 @@
+"""Services that every layer may use. They know no mathematics."""

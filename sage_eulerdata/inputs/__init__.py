@@ -1,0 +1,1 @@
+"""The input layer: bundles and multiplicative classes."""

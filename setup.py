@@ -1,0 +1,34 @@
+from pathlib import Path
+
+from setuptools import find_packages, setup
+
+setup(
+    name="sage_eulerdata",
+    version="1.0.0",
+    description="Euler data and intersection numbers of concavex bundles, for SageMath",
+    long_description=Path(__file__).with_name("README.md").read_text(encoding="utf-8"),
+    long_description_content_type="text/markdown",
+    license="GPL-2.0-or-later",
+    python_requires=">=3.10",
+    packages=find_packages(include=["sage_eulerdata*"]),
+    package_data={"sage_eulerdata": ["py.typed"]},
+    # Sage and its NumPy are left out: naming them would install a second copy into Sage.
+    install_requires=["python-flint>=0.9", "threadpoolctl>=3", "tqdm>=4.60"],
+    extras_require={
+        "passagemath": ["passagemath-singular~=10.8.0", "passagemath-repl~=10.8.0", "numpy"],
+        "plot": ["passagemath-plot~=10.8.0"],
+        "dask": ["distributed"],
+        "test": ["pytest"],
+        "lint": ["ruff~=0.14", "mypy"],
+        "doc": ["sphinx"],
+        "docbuild": [
+            "passagemath-docbuild~=10.8.0",
+            "jupyter_sphinx",
+            "furo",
+            "sphinx-copybutton",
+            "sphinx-inline-tabs",
+        ],
+        "benchmark": ["cygv"],
+    },
+    classifiers=["Topic :: Scientific/Engineering :: Mathematics"],
+)
