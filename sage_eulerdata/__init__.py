@@ -1,4 +1,38 @@
-from ._support import startup
-from ._support.saving import _restore
+r"""
+Euler data and intersection numbers of concavex bundles on projective space.
+
+This implements Lian, Liu and Yau, *A Reconstruction of Euler Data*, arXiv:math/0003071.
+The public interface is the names in ``__all__`` and the objects that they return.
+
+EXAMPLES::
+
+    sage: from sage_eulerdata import *
+    sage: EulerData(ConcavexBundle(4, [5])).instanton_numbers(2)
+    {1: 2875, 2: 609250}
+"""
+
+from ._support import startup as _startup  # noqa: F401  # isort: skip
+from ._support.limits import ResourceLimitError, set_limits
+from ._support.saving import _restore  # noqa: F401  # saved files call it by this name
+from .cohomology.ring import EquivariantCohomologyRing
 from .inputs.bundles import ConcavexBundle
 from .inputs.classes import MultiplicativeClass
+from .objects.euler_data import EulerData
+from .objects.monoid import EulerDataMonoid
+from .objects.stable_maps import StableMaps
+from .output.plots import growth_plot
+from .output.tables import invariant_table
+
+__version__ = "1.0.0"
+__all__ = [
+    "ConcavexBundle",
+    "EquivariantCohomologyRing",
+    "EulerData",
+    "EulerDataMonoid",
+    "MultiplicativeClass",
+    "ResourceLimitError",
+    "StableMaps",
+    "growth_plot",
+    "invariant_table",
+    "set_limits",
+]

@@ -39,8 +39,11 @@ class ClassFamily:
 
     def rough_point_count(self) -> float:
         """Return a lower estimate of the number of points, without expanding any series."""
-        free = max(self.groups - 1, 0) + len(self.graded.parameters)
-        return size(self.count) ** min(free, 1)
+        return size(self.count) if self.origin() else 1
+
+    def origin(self) -> Point:
+        """Return the point that every support contains."""
+        return (QQ.zero(),) * (max(self.groups - 1, 0) + len(self.graded.parameters))
 
     @cached_property
     def _series(self) -> list[Any]:

@@ -10,7 +10,7 @@ from .arguments import shown
 
 _HUGE = 10**30
 _limits: dict[str, float] = {
-    "seconds": 86400.0,
+    "seconds": 10000.0,
     "memory": float(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")),
 }
 
@@ -37,7 +37,7 @@ def set_limits(seconds: Any = None, memory: Any = None) -> dict[str, float]:
 
     INPUT:
 
-    - ``seconds`` -- time on one core; one day at first
+    - ``seconds`` -- time on one core; 10000 at first
     - ``memory`` -- bytes; the machine's memory at first
 
     A limit that is left out stays as it is, and ``Infinity`` removes it.
@@ -85,9 +85,14 @@ def binomial(top: float, bottom: float) -> float:
     return size(math.prod((top - k) / (k + 1) for k in range(int(bottom))))
 
 
+def allows(seconds: float) -> bool:
+    """Return whether this much time is within the limit."""
+    return seconds <= _limits["seconds"]
+
+
 def require(task: str, seconds: float, memory: float = 0.0) -> None:
     """Raise :class:`ResourceLimitError` unless the estimates are within the limits."""
-    if seconds > _limits["seconds"]:
+    if not allows(seconds):
         excess = f"{seconds:.2g} seconds, above the limit of {_limits['seconds']:.6g}"
         name = "seconds"
     elif memory > _limits["memory"]:

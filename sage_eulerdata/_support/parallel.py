@@ -7,7 +7,7 @@ from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future
 from typing import Any
 
 from .arguments import shown
-from .progress import progress, silenced
+from .progress import listening, progress, silenced
 
 Task = tuple[Any, ...]  # a module-level function, then its arguments
 
@@ -22,7 +22,7 @@ def checked_executor(executor: Any) -> Executor | None:
 
 
 def _run_quietly(function: Callable[..., Any], *arguments: Any) -> Any:
-    with silenced():
+    with silenced(), listening(lambda: None):
         return function(*arguments)
 
 

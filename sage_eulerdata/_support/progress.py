@@ -12,6 +12,7 @@ T = TypeVar("T")
 
 _DELAY = 2.0
 _inside_bar: ContextVar[bool] = ContextVar("inside_bar", default=False)
+_listener: ContextVar[Callable[[], None]] = ContextVar("listener", default=lambda: None)
 
 
 def _is_watched() -> bool:
@@ -21,6 +22,16 @@ def _is_watched() -> bool:
     if ipython and hasattr(ipython.get_ipython(), "kernel"):
         return True
     return sys.stderr is not None and sys.stderr.isatty()
+
+
+@contextmanager
+def listening(listener: Callable[[], None]) -> Iterator[None]:
+    """Call ``listener`` after each step of a computation, when its state is fit to be saved."""
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
 
 
 @contextmanager
@@ -37,7 +48,7 @@ def silenced() -> Iterator[None]:
 def progress(description: str) -> Iterator[Callable[[float], None]]:
     """Yield a function that takes the finished fraction of the work."""
     if _inside_bar.get() or not _is_watched():
-        yield lambda fraction: None
+        yield lambda fraction: _listener.get()()
         return
     from tqdm import tqdm
 
@@ -46,6 +57,7 @@ def progress(description: str) -> Iterator[Callable[[float], None]]:
 
     def report(fraction: float) -> None:
         bar.update(min(fraction, 1) - bar.n)
+        _listener.get()()
 
     with bar, silenced():
         yield report

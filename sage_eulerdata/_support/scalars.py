@@ -9,15 +9,20 @@ from collections.abc import Collection, Iterable
 from functools import lru_cache
 from typing import Any
 
-from sage.categories.quotient_fields import QuotientFields
+from sage.rings.fraction_field import FractionField_generic
 from sage.rings.polynomial.laurent_polynomial_ring import LaurentPolynomialRing_generic
 from sage.rings.polynomial.multi_polynomial_ring_base import MPolynomialRing_base
-from sage.rings.polynomial.polynomial_element import Polynomial
+from sage.rings.polynomial.polynomial_ring import PolynomialRing_commutative
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 from sage.structure.element import Element, Expression, parent
 
 from .arguments import shown
+
+try:
+    from sage.rings.function_field.function_field_rational import RationalFunctionField
+except ImportError:  # Sage 9.5
+    from sage.rings.function_field.function_field import RationalFunctionField
 
 NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*\Z")
 _MAX_TEXT_POWER = 1000
@@ -35,30 +40,27 @@ def rational_functions(names: Iterable[str]) -> Any:
     return polynomials(names).fraction_field() if names else QQ
 
 
-def _is_fraction_field(ring: Any) -> bool:
-    if ring not in QuotientFields() and not hasattr(ring, "constant_base_field"):
-        return False
-    return hasattr(ring, "ring") or type(ring).__name__.startswith("RationalFunctionField")
+def ring_variables(ring: Any) -> dict[str, bool] | None:
+    """
+    Return the variables of a ring of polynomials or rational functions over QQ, else None.
 
-
-def ring_variables(ring: Any) -> tuple[str, ...] | None:
-    """Return the variables of a ring of polynomials or rational functions over QQ, else None."""
+    Each name maps to whether it may occur in a denominator.
+    """
     if ring is int or QQ.has_coerce_map_from(ring):
-        return ()
-    if isinstance(ring, type):
-        return None
-    if isinstance(ring, (MPolynomialRing_base, LaurentPolynomialRing_generic)):
-        below = ring.base_ring()
-    elif _is_fraction_field(ring):
-        if hasattr(ring, "ring"):
-            return ring_variables(ring.ring())
-        below = ring.constant_base_field()
-    elif hasattr(ring, "is_sparse") and isinstance(ring.zero(), Polynomial):
-        below = ring.base_ring()
+        return {}
+    if isinstance(ring, FractionField_generic):
+        inner = ring_variables(ring.ring())
+        return None if inner is None else dict.fromkeys(inner, True)
+    if isinstance(ring, RationalFunctionField):
+        below, inverted = ring.constant_base_field(), True
+    elif isinstance(ring, (MPolynomialRing_base, LaurentPolynomialRing_generic)):
+        below, inverted = ring.base_ring(), isinstance(ring, LaurentPolynomialRing_generic)
+    elif isinstance(ring, PolynomialRing_commutative):
+        below, inverted = ring.base_ring(), False
     else:
         return None
     inner = ring_variables(below)
-    return None if inner is None else (*ring.variable_names(), *inner)
+    return None if inner is None else dict.fromkeys(ring.variable_names(), inverted) | inner
 
 
 def variables_of(value: Any) -> tuple[str, ...]:
@@ -76,7 +78,7 @@ def embed(value: Any, field: Any) -> Any:
         return value
     if ring is int or QQ.has_coerce_map_from(ring):
         return field(QQ(value))
-    if _is_fraction_field(ring):
+    if isinstance(ring, (FractionField_generic, RationalFunctionField)):
         return embed(value.numerator(), field) / embed(value.denominator(), field)
     names = ring.variable_names()
     target = () if field is QQ else field.variable_names()
@@ -146,7 +148,7 @@ def scalar(value: Any, name: str) -> Any:
             f"{name} must be exact: a rational number or a rational function over QQ, "
             f"not {shown(value)}"
         )
-    value = embed(value, rational_functions(sorted(set(names))))
+    value = embed(value, rational_functions(sorted(names)))
     return embed(value, rational_functions(variables_of(value)))
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from sage.misc.misc_c import prod
@@ -96,6 +96,52 @@ class GradedClass:
             scaled = ring([embed(c, self.field) / scale**k for k, c in enumerate(series)])
             total = (total * scaled).truncate(count)
         return list(total.padded_list(count))
+
+    def of_roots(
+        self,
+        roots: Iterable[tuple[Any, int]],
+        lift: Callable[[Any], Any],
+        order: int | None = None,
+        marker: Any = 1,
+        euler: Any = None,
+    ) -> Any:
+        """
+        Return the class with these Chern roots and multiplicities, which may be negative.
+
+        ``lift`` takes scalars to the ring of the roots. With an ``order``, `b / t^v` is truncated
+        above that degree. Its part of degree `k` is multiplied by ``marker`` to the power `k`.
+        ``euler`` replaces the product of the roots, for when that is a limit of the form 0/0.
+        """
+        roots = list(roots)
+        one = lift(self.field.one())
+        top, bottom = lift(self.lead ** sum(count for _, count in roots)), one
+        exact = [] if order is not None else self.unit_coefficients((self.degree or 0) + 1)
+        for root, count in roots:
+            unit = sum((lift(c) * (marker * root) ** k for k, c in enumerate(exact) if k), one)
+            value = (unit * root**self.euler_power if euler is None else unit) ** abs(count)
+            top, bottom = (top * value, bottom) if count > 0 else (top, bottom * value)
+        if euler is not None:
+            top *= euler**self.euler_power
+        if order is not None:
+            count = max(order, 0) + 1
+            series = PolynomialRing(self.field, "series_variable")(self.unit_coefficients(count))
+            logarithmic = series.derivative() * series.inverse_series_trunc(count)
+            exponent, parts = [], [one]
+            for k in range(1, order + 1):
+                power_sum = sum((m * root**k for root, m in roots), 0 * one)
+                exponent.append(lift(logarithmic[k - 1]) * power_sum)
+                parts.append(sum(a * b for a, b in zip(exponent, reversed(parts))) * QQ((1, k)))
+            top *= sum(part * marker**k for k, part in enumerate(parts) if k <= order)
+        return top if bottom == 1 else top / bottom
+
+    def order(self, rank: int, max_degree: int | None) -> int | None:
+        """Return the degree up to which `b / t^v` is needed, or None for all of a polynomial."""
+        if max_degree is None and self.degree is None:
+            raise ValueError(
+                "this class is an infinite series, so the result has terms of every degree; "
+                "pass max_degree=k for the part of cohomological degree at most k"
+            )
+        return None if max_degree is None else max_degree - self.euler_power * rank
 
     def value_ring(self) -> Any:
         """Return the smallest of the usual rings that holds the class of every bundle."""

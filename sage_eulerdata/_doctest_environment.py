@@ -1,0 +1,7 @@
+"""The global names for ``sage -t``, also on a passagemath that has no ``sage.all``."""
+
+try:
+    from sage.all import *  # noqa: F403
+except ImportError:
+    from sage.all__sagemath_repl import *  # noqa: F403
+    from sage.all__sagemath_singular import *  # noqa: F403

@@ -1,0 +1,1 @@
+"""Equivariant cohomology of the linear sigma model: rings, elements and maps."""

@@ -1,0 +1,57 @@
+"""The hooks through which Sage's coercion model extends the scalars of a cohomology ring."""
+
+from __future__ import annotations
+
+import operator
+from typing import Any
+
+from sage.categories.action import Action
+from sage.categories.commutative_rings import CommutativeRings
+from sage.categories.pushout import ConstructionFunctor
+from sage.structure.coerce_exceptions import CoercionException
+
+from .._support.scalars import scalar
+
+
+class CohomologyFunctor(ConstructionFunctor):  # type: ignore[misc]
+    """Sends a ring of scalars to the cohomology of one space with those scalars."""
+
+    rank = 9.2  # after polynomials and fractions, before matrices
+
+    def __init__(self, smallest: Any) -> None:
+        super().__init__(CommutativeRings(), CommutativeRings())
+        self._smallest = smallest
+
+    def _apply_functor(self, scalars: Any) -> Any:
+        ring = self._smallest._extended_by(scalars)
+        if ring is None:
+            raise CoercionException(f"{scalars} cannot be the scalars of {self._smallest}")
+        return ring
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, CohomologyFunctor) and self._smallest is other._smallest
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __hash__(self) -> int:
+        return hash(self._smallest)
+
+    def _repr_(self) -> str:
+        return "EquivariantCohomology"
+
+
+class SymbolicArithmetic(Action):  # type: ignore[misc]
+    """
+    Arithmetic with a symbolic expression, such as Sage's predefined ``x``.
+
+    No coercion can do this, because the ring of the result depends on the expression.
+    """
+
+    OPERATORS = (operator.add, operator.sub, operator.mul, operator.truediv)
+
+    def _act_(self, expression: Any, element: Any) -> Any:
+        value = scalar(expression, "a symbolic scalar")
+        ring = element.parent()._holding([value])
+        operands = (ring(value), ring(element))
+        return self.operation()(*(operands if self.is_left() else operands[::-1]))
