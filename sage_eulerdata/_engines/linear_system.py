@@ -237,7 +237,7 @@ class LinearSolver:
     def unmarked(self, value: Any) -> Any:
         """Return a value with the marker set to 1."""
         one = {self.marker.numerator(): 1}
-        return self.field(value.numerator().subs(one), value.denominator().subs(one))
+        return self.field(value.numerator().subs(one)) / value.denominator().subs(one)
 
     def limit(self, d: int) -> Any:
         r"""
@@ -248,4 +248,4 @@ class LinearSolver:
         """
         term, euler = self.term(d), self.graded.euler_power * self.bundle._induced_rank(d)
         terms = {e: c for e, c in term.numerator().dict().items() if e[0] + e[1] == e[2] + euler}
-        return self.unmarked(self.field.ring()(terms) / term.denominator())
+        return self.unmarked(self.field(self.field.ring()(terms)) / term.denominator())

@@ -61,7 +61,8 @@ def intersection_number(limit: Any, n: int, d: int, field: Any, formula: str, s:
     if field is not QQ:
         x = field.gen()
         variable = embed(x, limit.parent()).numerator()
-        derivative = limit.numerator().coefficient({variable: s}) / limit.denominator()
+        derivative = limit.parent()(limit.numerator().coefficient({variable: s}))
+        derivative /= limit.denominator()
     integral = _integral(derivative, n, d, field, 0)
     if set(integral) - {-3}:
         raise ArithmeticError(f"Q_{d} is not the term of an Euler data: it is not homogeneous")

@@ -10,6 +10,7 @@ from functools import lru_cache
 from typing import Any
 
 from sage.rings.fraction_field import FractionField_generic
+from sage.rings.fraction_field_element import FractionFieldElement
 from sage.rings.polynomial.laurent_polynomial_ring import LaurentPolynomialRing_generic
 from sage.rings.polynomial.multi_polynomial_ring_base import MPolynomialRing_base
 from sage.rings.polynomial.polynomial_ring import PolynomialRing_commutative
@@ -131,6 +132,13 @@ def normal_parts(value: Any) -> tuple[Any, Any]:
     return (numerator, denominator) if scale == 1 else (numerator * scale, denominator * scale)
 
 
+def normalized(value: Any) -> Any:
+    """Return a fraction in the form that prints well."""
+    if parent(value) is QQ:
+        return value
+    return FractionFieldElement(value.parent(), *normal_parts(value), coerce=False, reduce=False)
+
+
 def scalar(value: Any, name: str) -> Any:
     """Return a user's number, rational function or text in the field of just its variables."""
     if isinstance(value, str):
@@ -149,7 +157,7 @@ def scalar(value: Any, name: str) -> Any:
             f"not {shown(value)}"
         )
     value = embed(value, rational_functions(sorted(names)))
-    return embed(value, rational_functions(variables_of(value)))
+    return normalized(embed(value, rational_functions(variables_of(value))))
 
 
 def parse(text: str, name: str) -> Any:

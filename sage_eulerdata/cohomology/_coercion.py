@@ -41,17 +41,18 @@ class CohomologyFunctor(ConstructionFunctor):  # type: ignore[misc]
         return "EquivariantCohomology"
 
 
-class SymbolicArithmetic(Action):  # type: ignore[misc]
+class ScalarArithmetic(Action):  # type: ignore[misc]
     """
-    Arithmetic with a symbolic expression, such as Sage's predefined ``x``.
+    Arithmetic with the scalars for which coercion is not enough.
 
-    No coercion can do this, because the ring of the result depends on the expression.
+    For a symbolic expression, such as Sage's predefined ``x``, the ring of the result depends on
+    the expression. For a Laurent polynomial, Sage finds a map to the base ring that then fails.
     """
 
     OPERATORS = (operator.add, operator.sub, operator.mul, operator.truediv)
 
-    def _act_(self, expression: Any, element: Any) -> Any:
-        value = scalar(expression, "a symbolic scalar")
-        ring = element.parent()._holding([value])
+    def _act_(self, given: Any, element: Any) -> Any:
+        value, ring = scalar(given, "a scalar"), element.parent()
+        ring = ring._extended_by(given.parent()) or ring._holding([value])
         operands = (ring(value), ring(element))
         return self.operation()(*(operands if self.is_left() else operands[::-1]))

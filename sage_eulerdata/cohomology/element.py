@@ -8,6 +8,7 @@ from math import comb, prod
 from typing import Any
 
 from sage.misc.latex import latex
+from sage.rings.fraction_field_element import FractionFieldElement
 from sage.rings.integer import Integer
 from sage.rings.rational_field import QQ
 from sage.structure.element import CommutativeAlgebraElement
@@ -69,8 +70,7 @@ class EquivariantCohomologyClass(CommutativeAlgebraElement):  # type: ignore[mis
         return numerator, denominator
 
     def _fraction(self) -> Any:
-        numerator, denominator = self._parts()
-        return self.parent()._cover_field(numerator, denominator)
+        return FractionFieldElement(self.parent()._cover_field, *self._parts(), False, False)
 
     def _substituted(self, ring: Any, kappa: Any, alpha: Any, weights: Sequence[Any]) -> Any:
         """Return the fraction with new values for the generators, in the cover of ``ring``."""

@@ -8,7 +8,9 @@ from typing import Any
 
 from sage.categories.algebras import Algebras
 from sage.misc.misc_c import prod
+from sage.rings.abc import SymbolicRing
 from sage.rings.fraction_field_element import FractionFieldElement
+from sage.rings.polynomial.laurent_polynomial_ring import LaurentPolynomialRing_generic
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.structure.element import parent
 from sage.structure.parent import Parent
@@ -26,7 +28,7 @@ from .._support.scalars import (
     scalar,
     variables_of,
 )
-from ._coercion import CohomologyFunctor, SymbolicArithmetic
+from ._coercion import CohomologyFunctor, ScalarArithmetic
 from ._maps import morphism
 from ._weights import ALPHA, KAPPA, Weights, interpolate
 from .element import EquivariantCohomologyClass
@@ -449,7 +451,7 @@ class EquivariantCohomologyRing(UniqueRepresentation, Parent):  # type: ignore[m
             read = field.ring() if self._cover.ngens() > 2 else lambda terms: terms[()]
             return self._alpha_ring({k: field(read(terms)) for k, terms in parts.items()})
 
-        top, bottom = by_alpha(value.numerator()), by_alpha(value.denominator())
+        top, bottom = map(by_alpha, normal_parts(value))
         if not bottom.degree():
             return self.base_ring()(top * ~bottom[0])
         scale = ~bottom.leading_coefficient()
@@ -491,8 +493,9 @@ class EquivariantCohomologyRing(UniqueRepresentation, Parent):  # type: ignore[m
         return self._extended_by(other)
 
     def _get_action_(self, other: Any, op: Any, self_on_left: bool) -> Any:
-        if type(other).__name__.startswith("SymbolicRing") and op in SymbolicArithmetic.OPERATORS:
-            return SymbolicArithmetic(other, self, not self_on_left, op)
+        is_laurent = isinstance(other, LaurentPolynomialRing_generic) and self._extended_by(other)
+        if op in ScalarArithmetic.OPERATORS and (is_laurent or isinstance(other, SymbolicRing)):
+            return ScalarArithmetic(other, self, not self_on_left, op)
         return None
 
     def _element_constructor_(self, value: Any = 0) -> Any:
@@ -562,7 +565,8 @@ class EquivariantCohomologyRing(UniqueRepresentation, Parent):  # type: ignore[m
         return [self.zero(), self.one(), kappa, self.alpha(), self._an_element_(), kappa / 2 - extra]
 
     def _an_element_(self) -> Any:
-        return self.kappa() + 2 * self.alpha() + 1
+        # Sage finds its coercions with this element, so building it must need none.
+        return self._element(self._cover.gen(0) + 2 * self._cover.gen(1) + 1)
 
     def _repr_(self) -> str:
         space = f"N_{self._d} for P^{self._n}" if self._d else f"P^{self._n}"

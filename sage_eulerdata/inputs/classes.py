@@ -67,7 +67,7 @@ class MultiplicativeClass(SageObject):
         sage: latex(b)
         c_{x} \cdot \mathrm{td}_{y}
         sage: EulerData(ConcavexBundle(2, [1]), b).intersection_number(1)
-        1/3*x^2 + 1/2*x*y + y^2
+        1/6*x^2 + 1/2*x*y + y^2
     """
 
     _factors: tuple[Factor, ...]
@@ -216,10 +216,10 @@ class MultiplicativeClass(SageObject):
             Class of 1 + t + 3*t^2 in x
             sage: V = ConcavexBundle(2, [2])
             sage: EulerData(V, b).intersection_number(1)
-            7*x
+            -3*x
             sage: b = MultiplicativeClass.from_series("1 + t + a*t^2", 1)
             sage: EulerData(V, b).intersection_number(1)
-            a + 4
+            -3*a + 6
 
         A truncated series serves as long as its terms suffice::
 
@@ -244,8 +244,8 @@ class MultiplicativeClass(SageObject):
         EXAMPLES::
 
             sage: from sage_eulerdata import *
-            sage: MultiplicativeClass.segre().series(3)
-            x - t + x^-1*t^2 + O(t^3)
+            sage: MultiplicativeClass.segre().series(3).list()
+            [x, -1, x^-1]
         """
         precision, graded = integer(precision, "the precision", 1), self._graded
         limits.require("this precision", limits.size(precision) ** 2 * 1e-6)

@@ -15,7 +15,7 @@ from .._engines import costs, mirror
 from .._engines.class_family import ClassFamily
 from .._engines.interpolation import Point
 from .._support import limits
-from .._support.scalars import embed, rational_functions
+from .._support.scalars import embed, normalized, rational_functions
 from ..inputs._graded import GradedClass
 from ..inputs.bundles import ConcavexBundle, moduli_dimension
 
@@ -28,6 +28,12 @@ def _cohomology(n: int, graded: GradedClass) -> tuple[Any, Any]:
     h = PolynomialRing(field, "H").gen()
     ring = h.parent().quotient(h ** (n + 1), "H")
     return ring.gen(), ring(field.gen(0))
+
+
+def _series(ring: Any, terms: list[list[Any]]) -> Any:
+    """Return the series in `q` with these coefficients of the powers of `H`."""
+    values = [ring(list(map(normalized, term))) for term in terms]
+    return PowerSeriesRing(ring, "q")(values, len(terms))
 
 
 def _new_roots(bundle: ConcavexBundle, d: int) -> Iterator[tuple[int, int, int]]:
@@ -66,7 +72,7 @@ def i_function(
         else:
             scalar *= euler**graded.euler_power / (h + d * z) ** (n + 1)
             terms.append(scalar * graded.of_roots(roots, lift, order, euler=h**0))
-    return PowerSeriesRing(h.parent(), "q")(terms, degree + 1)
+    return _series(h.parent(), [term.list() for term in terms])
 
 
 def j_function(bundle: ConcavexBundle, graded: GradedClass, degree: int) -> Any:
@@ -94,8 +100,8 @@ def j_function(bundle: ConcavexBundle, graded: GradedClass, degree: int) -> Any:
             total += embed(value, field) * field.gen(0) ** z_power
         return total
 
-    terms = [h.parent()([coefficient(d, j) for j in range(n + 1)]) for d in range(1, degree + 1)]
-    return PowerSeriesRing(h.parent(), "q")([1, *terms], degree + 1)
+    terms = [[coefficient(d, j) for j in range(n + 1)] for d in range(1, degree + 1)]
+    return _series(h.parent(), [[field.one()], *terms])
 
 
 def mirror_map(bundle: ConcavexBundle, degree: int) -> Any:

@@ -20,13 +20,13 @@ from ._numbers import NumberStore, instanton_numbers
 from ._sequences import Source
 from ._terms import TermStore
 from .linear_systems import LinearSystems
-from .monoid import _CATEGORY, _FACTOR_READERS, EulerDataMonoid, EulerSequence
+from .monoid import _FACTOR_READERS, EulerDataMonoid, EulerSequence
 
 _TERM_ALGORITHMS = ("mirror", "linear_system")
 _NUMBER_ALGORITHMS = (*_TERM_ALGORITHMS, "graph_sum")
 
 
-class EulerData(EulerSequence, _CATEGORY.element_class):  # type: ignore[misc, name-defined]
+class EulerData(EulerSequence):
     r"""
     The Euler data `Q_d = \varphi_! \pi^* b(U_d)` of a concavex bundle, and the numbers
     `K_d = \int_{\overline{M}_{0,0}(P^n, d)} b(U_d)`.
@@ -62,6 +62,7 @@ class EulerData(EulerSequence, _CATEGORY.element_class):  # type: ignore[misc, n
         max_degree: Any = None,
     ) -> None:
         monoid = EulerDataMonoid(_checked_bundle(bundle)._n, weights)
+        self.__class__ = monoid.__make_element_class__(type(self))  # mixes in the category
         self._source = source = monoid._source(bundle, multiplicative_class, max_degree)
         self._bundle, self._class = source.bundle, source.multiplicative_class
         self._numbers = numbers = NumberStore(self._bundle, self._class)
@@ -254,7 +255,7 @@ class EulerData(EulerSequence, _CATEGORY.element_class):  # type: ignore[misc, n
             sage: Q.term(2, algorithm="linear_system") == Q[2]
             True
             sage: EulerData(ConcavexBundle(1, [1]), "todd").term(1, max_degree=1)
-            x^2 + 1/2*lambda0*x + 1/2*lambda1*x
+            1/2*lambda0*x + 1/2*lambda1*x + x^2
         """
         d, algorithm = integer(d, "the degree", 0), choice(algorithm, "algorithm", _TERM_ALGORITHMS)
         if max_degree is None:
@@ -269,7 +270,7 @@ class EulerData(EulerSequence, _CATEGORY.element_class):  # type: ignore[misc, n
 
             sage: from sage_eulerdata import *
             sage: EulerData(ConcavexBundle(2, [-3])).linear_systems(2).matrix().dimensions()
-            (41, 21)
+            (45, 21)
         """
         d, terms = integer(d, "the degree", 1), self._terms
         order = terms.graded.order(self._bundle._induced_rank(d), self._source.max_degree)

@@ -10,7 +10,7 @@ from sage.structure.sage_object import SageObject
 
 from .._engines.linear_system import SYSTEMS, LinearSolver
 from .._support.arguments import choice
-from .._support.scalars import embed, rational_functions
+from .._support.scalars import embed, normalized, rational_functions
 
 _INDICES = dict(zip(SYSTEMS, ("irs", "is", "ij", "sj")))
 
@@ -86,7 +86,7 @@ class LinearSystems(SageObject):  # type: ignore[misc]
             [ 1  3  9  1  3  1]
         """
         systems = [self._systems[system] for system in self._names(name)]
-        rows = [equation.row for system in systems for equation in system]
+        rows = [list(map(normalized, equation.row)) for system in systems for equation in system]
         result = matrix(self._solver.small_field, len(rows), len(self.unknowns()), rows)
         result.subdivide([sum(map(len, systems[:k])) for k in range(1, len(systems))], [])
         return result
@@ -105,7 +105,7 @@ class LinearSystems(SageObject):  # type: ignore[misc]
         solver = self._solver
         field = rational_functions((*solver.weights.names, *solver.graded.variables))
         values = (e.value for system in self._names(name) for e in self._systems[system])
-        return vector(field, [embed(solver.unmarked(value), field) for value in values])
+        return vector(field, [normalized(embed(solver.unmarked(value), field)) for value in values])
 
     def _repr_(self) -> str:
         counts = "".join(f"\n  {name}: {len(rows)}" for name, rows in self._systems.items())

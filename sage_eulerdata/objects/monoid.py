@@ -23,8 +23,6 @@ from . import _sequences
 from ._checks import Checker, CheckResult
 from ._sequences import Generator, Source
 
-_CATEGORY = Monoids().Commutative()
-
 
 class EulerSequence(MonoidElement):  # type: ignore[misc]
     r"""
@@ -227,7 +225,7 @@ class EulerDataMonoid(UniqueRepresentation, Parent):  # type: ignore[misc]
 
     def __init__(self, n: Any, weights: Any = None) -> None:
         self._n, self._weights = n, weights
-        Parent.__init__(self, category=_CATEGORY)
+        Parent.__init__(self, category=Monoids().Commutative())
 
     def cohomology_ring(self, d: Any = 0) -> Any:
         r"""

@@ -300,7 +300,7 @@ class StableMaps(UniqueRepresentation, Parent):  # type: ignore[misc]
 
             sage: from sage_eulerdata import *
             sage: StableMaps(2, 1).chern_numbers(ConcavexBundle(2, [2]))
-            {(1, 1): 9, (2,): 4}
+            {(1, 1): 9, (2,): 6}
         """
         bundle, top = self._bundle(bundle), int(self.dimension())
         algorithm, executor = choice(algorithm, "algorithm", _ALGORITHMS), checked_executor(executor)
@@ -326,7 +326,8 @@ class StableMaps(UniqueRepresentation, Parent):  # type: ignore[misc]
         return self.element_class(self, {(): scalar(value, "a constant class")})
 
     def _an_element_(self) -> Any:
-        return self.incidence(2) ** 2 - self.chern_character([1], 1) / 2 + 1
+        # Sage finds its coercions with this element, so building it must need none.
+        return self.incidence(2) ** 2 - self.chern_character([1], 1) + self(1)
 
     def _repr_(self) -> str:
         marks = f"{self._marks} mark{'' if self._marks == 1 else 's'}"

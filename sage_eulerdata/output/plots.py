@@ -47,7 +47,7 @@ def growth_plot(
 
         sage: from sage_eulerdata import *
         sage: picture = growth_plot(ConcavexBundle(4, [5]), 120)    # needs sage.plot
-        sage: round(picture.ymax())                                 # needs sage.plot
+        sage: int(picture.ymax())                                   # needs sage.plot
         388
     """
     items, degree = _euler_data_list(data, multiplicative_class), integer(degree, "the degree", 1)

@@ -1,0 +1,192 @@
+"""What users pass to the entry points: it works, or the error names the cause."""
+
+import numpy as np
+import pytest
+from sage.misc.latex import latex
+from sage.rings.integer import Integer
+from sage.rings.rational_field import QQ
+
+import sage_eulerdata
+from sage_eulerdata import (
+    ConcavexBundle,
+    EquivariantCohomologyRing,
+    EulerData,
+    EulerDataMonoid,
+    MultiplicativeClass,
+    ResourceLimitError,
+    StableMaps,
+    _doctest_environment,
+    invariant_table,
+    set_limits,
+)
+
+LOCAL = ConcavexBundle(2, [-3])
+QUINTIC = ConcavexBundle(4, [5])
+TAKES_A_POSITIVE_INTEGER = {
+    "bundle n": lambda k: ConcavexBundle(k, [1]),
+    "tangent": ConcavexBundle.tangent,
+    "induced_rank": LOCAL.induced_rank,
+    "series": MultiplicativeClass.todd().series,
+    "ring n": EquivariantCohomologyRing,
+    "monoid n": EulerDataMonoid,
+    "stable maps n": lambda k: StableMaps(k, 1),
+    "mark": StableMaps(2, 1, 3).H,
+    "insertion": lambda k: EulerData(ConcavexBundle(5, [6])).instanton_numbers(1, (a for a in [k])),
+    "table": lambda k: str(invariant_table(LOCAL, k)),
+    "check": lambda k: bool(EulerData(LOCAL).check_gluing(k)),
+    "systems": lambda k: EulerData(LOCAL).linear_systems(k).matrix(),
+    **{
+        name: lambda k, name=name: getattr(EulerData(LOCAL), name)(k)
+        for name in (
+            "intersection_number",
+            "intersection_numbers",
+            "instanton_numbers",
+            "i_function",
+            "j_function",
+            "mirror_map",
+            "prepotential",
+            "yukawa_coupling",
+        )
+    },
+}
+TAKES_ZERO_TOO = {
+    "term": lambda k: EulerData(LOCAL)[k],
+    "ring d": lambda k: EquivariantCohomologyRing(1, k),
+    "stable maps d": lambda k: StableMaps(2, k, 3),
+    "marks": lambda k: StableMaps(2, 1, k),
+    "chern_class": lambda k: StableMaps(2, 1).chern_class(LOCAL, k),
+    "incidence": StableMaps(2, 1).incidence,
+    "restrict": EquivariantCohomologyRing(2).kappa().restrict,
+}
+
+
+@pytest.mark.parametrize("name", [*TAKES_A_POSITIVE_INTEGER, *TAKES_ZERO_TOO])
+def test_integers(name):
+    call = (TAKES_A_POSITIVE_INTEGER | TAKES_ZERO_TOO)[name]
+    expected = call(2)
+    for two in (Integer(2), np.int64(2), np.uint8(2), QQ(2)):
+        assert call(two) == expected
+    for bad in (2.0, np.float64(2), "2", QQ((5, 2)), True):
+        with pytest.raises(TypeError, match="must be an integer"):
+            call(bad)
+    for bad in (-1,) if name in TAKES_ZERO_TOO else (-1, 0):
+        with pytest.raises(ValueError, match="at least|there is no"):
+            call(bad)
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: LOCAL + QUINTIC, "different space"),
+        (lambda: EulerData([5]), "expected a bundle"),
+        (lambda: EulerData(LOCAL, "pontryagin"), "unknown class.*choose from"),
+        (lambda: EulerData(LOCAL, QQ["t"].gen()), "from_series"),
+        (lambda: EulerData(LOCAL, weights=[1, 2]), "needs 3 weights, not 2"),
+        (lambda: EulerData(LOCAL, weights=[1, 2, 0.5]), "must be exact"),
+        (lambda: EulerData(LOCAL, weights="123"), "must be a list"),
+        (lambda: EulerData(LOCAL, weights=[1, 2, "alpha"]), "cannot contain alpha"),
+        (lambda: EulerData(LOCAL, "chern", weights=[1, 2, "x"]), "x clashes"),
+        (lambda: EulerData(LOCAL, MultiplicativeClass.chern("kappa")), "kappa clashes"),
+        (lambda: EulerData(LOCAL, MultiplicativeClass.chern("lambda1")), "lambda1 clashes"),
+        (lambda: EulerData(LOCAL, MultiplicativeClass.chern("z")).i_function(1), "z clashes"),
+        (lambda: MultiplicativeClass.chi_y("y"), "both the parameter"),
+        (lambda: MultiplicativeClass.chern("<b>"), "cannot read"),
+        (lambda: MultiplicativeClass.todd(0), "value at 0"),
+        (lambda: EulerData(LOCAL).intersection_number(1, "fast"), "unknown algorithm.*graph_sum"),
+        (lambda: EulerData(LOCAL).term(1, "graph_sum"), "unknown algorithm"),
+        (lambda: EulerData(LOCAL).intersection_number(1, formula="2.4"), "unknown formula"),
+        (lambda: EulerData(LOCAL, "todd").intersection_number(1, formula="section_4"), "only"),
+        (lambda: EulerData(LOCAL).intersection_number(1, executor=2), "must be a concurrent"),
+        (lambda: EulerData(LOCAL).instanton_numbers(1, [3]), "H\\^3 is 0"),
+        (lambda: list(EulerData(LOCAL)), "infinite"),
+        (lambda: StableMaps(2, 0, 2), "at least 3 marks"),
+        (lambda: StableMaps(2, 1).integrate(1, "linear_system"), "unknown algorithm"),
+        (lambda: StableMaps(2, 1).integrate(0.5), "must be exact"),
+        (lambda: StableMaps(2, 1).contact_class(), "odd n"),
+        (lambda: EquivariantCohomologyRing(2, variables="a-b"), "not the name"),
+        (lambda: EquivariantCohomologyRing(2)("y"), "variable y"),
+        (lambda: invariant_table([], 2), "at least one"),
+        (lambda: set_limits(seconds=-1), "positive"),
+    ],
+)
+def test_errors_name_the_cause(call, message):
+    with pytest.raises((TypeError, ValueError), match=message):
+        call()
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: EulerData(QUINTIC).intersection_number(10**9),
+        lambda: EulerData(QUINTIC).instanton_numbers(10**9),
+        lambda: EulerData(QUINTIC).intersection_numbers(10**5000),
+        lambda: EulerData(QUINTIC, "chi_y").intersection_number(10**9),
+        lambda: EulerData(ConcavexBundle(10**9, [5])).intersection_number(1),
+        lambda: EulerData(ConcavexBundle(10**9, [5]), "chern")[1],
+        lambda: EulerData(ConcavexBundle(4, [10**9])).intersection_number(1),
+        lambda: EulerData(ConcavexBundle(1, [10**9]), "chern").intersection_number(1),
+        lambda: EulerData(ConcavexBundle(4, [10**9]))[1],
+        lambda: EulerData(QUINTIC)[40],
+        lambda: EulerData(QUINTIC).term(40, "linear_system"),
+        lambda: EulerData(QUINTIC).hypergeometric_data()[40],
+        lambda: EulerData(QUINTIC).check_gluing(40),
+        lambda: EulerData(QUINTIC).intersection_number(30, "graph_sum"),
+        lambda: EulerData(QUINTIC).intersection_numbers(10**4, "linear_system"),
+        lambda: EulerData(QUINTIC).i_function(10**9),
+        lambda: EulerData(QUINTIC).j_function(10**9),
+        lambda: EulerData(QUINTIC).mirror_map(10**9),
+        lambda: EquivariantCohomologyRing(10**9),
+        lambda: (StableMaps(2, 10**9).incidence(2) ** (3 * 10**9 - 1)).integral(),
+        lambda: (StableMaps(2, 30).incidence(2) ** 89).integral("graph_sum"),
+        lambda: StableMaps(4, 30).chern_numbers(QUINTIC),
+        lambda: StableMaps(4, 10**9).euler_class(QUINTIC).integral(),
+    ],
+)
+def test_hopeless_requests_are_refused(call):
+    with pytest.raises(ResourceLimitError, match="estimated .* set_limits"):
+        call()
+
+
+def test_a_limit_can_be_raised_and_a_refusal_loses_nothing():
+    data = EulerData(QUINTIC)
+    known = data.intersection_numbers(20)
+    set_limits(memory=10**5)
+    with pytest.raises(ResourceLimitError, match="bytes of memory"):
+        data.intersection_number(100)
+    assert data.intersection_numbers(20) == known
+    set_limits(memory=float("inf"))
+    assert data.intersection_number(100) > 0
+
+
+def test_changing_a_result_does_not_change_the_cache():
+    data, space = EulerData(LOCAL), StableMaps(2, 1)
+    systems = data.linear_systems(2)
+    calls = [
+        lambda: data.intersection_numbers(3),
+        lambda: data.instanton_numbers(3),
+        lambda: data[:2],
+        lambda: space.chern_numbers(LOCAL),
+        EquivariantCohomologyRing(1, 1).fixed_points,
+        systems.unknowns,
+        systems.labels,
+        set_limits,
+    ]
+    for call in calls:
+        expected = repr(call())
+        call().clear()
+        assert repr(call()) == expected
+
+
+def test_star_import_hides_none_of_sages_names():
+    assert "QQ" in vars(_doctest_environment)
+    assert not set(sage_eulerdata.__all__) & set(vars(_doctest_environment))
+
+
+def test_every_object_has_its_own_latex():
+    data, space = EulerData(LOCAL, MultiplicativeClass.chern("my_x")), StableMaps(2, 1, 1)
+    classes = MultiplicativeClass.from_series("(1 + a*t)/(1 - t)") * MultiplicativeClass.chi_y()
+    objects = [LOCAL, classes, data, data * data, data.parent(), data[1], data[1].parent(), space]
+    objects += [space.psi(1) - 1, data.linear_systems(1), invariant_table([data, LOCAL], 1)]
+    for text in map(str, map(latex, objects)):
+        assert r"\texttt" not in text
+        assert text.count("{") == text.count("}")

@@ -1,0 +1,128 @@
+import csv
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+from math import log10
+
+import pytest
+from helpers import DATA
+from sage.misc.persist import load
+from sage.rings.rational_field import QQ
+
+from sage_eulerdata import ConcavexBundle, EulerData, growth_plot, invariant_table
+from sage_eulerdata.output._cli import main
+
+QUINTIC = ConcavexBundle(4, [5])
+
+
+def run(capsys, *arguments):
+    status = main(list(map(str, arguments)))
+    return status, *capsys.readouterr()
+
+
+def start(*arguments):
+    command = [sys.executable, "-m", "sage_eulerdata", *map(str, arguments)]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    return subprocess.Popen(command, cwd=DATA.parents[1], text=True, **pipes)
+
+
+def test_every_format_is_exact(capsys):
+    arguments = (4, "O(5)", "--degree", 2, "--format")
+    assert run(capsys, *arguments, "table")[1].split()[-3:] == ["2", "4876875/8", "609250"]
+    assert list(csv.reader(run(capsys, *arguments, "csv")[1].splitlines()))[2] == ["2", "4876875/8", "609250"]
+    assert json.loads(run(capsys, *arguments, "json")[1])["K_d"] == {"1": "2875", "2": "4876875/8"}
+    assert r"$2$ & $\frac{4876875}{8}$ & $609250$" in run(capsys, *arguments, "latex")[1]
+
+
+def test_classes_and_negative_degrees(capsys):
+    status, out, err = run(capsys, 2, "T", "--class", "chern", "--degree", 2, "--format", "csv")
+    assert (status, out, err) == (0, "d,K_d,n_d\n1,6*x^3,6*x^3\n2,3/4*x^3,0\n", "")
+    assert run(capsys, 1, "-1,-1", "--degree", 2, "--format", "csv")[1].endswith("2,1/8,0\n")
+    assert run(capsys, 2, "-3", "--degree", 1, "--algorithm", "graph_sum")[1].split()[-1] == "3"
+
+
+def test_a_non_critical_bundle_points_to_the_chern_polynomial(capsys):
+    status, out, err = run(capsys, 4, "O(6)", "--degree", 1, "--format", "csv")
+    assert (status, out) == (0, "d,K_d\n1,0\n")
+    assert "--class chern" in err
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        [],
+        [0, "O(1)"],
+        ["four", "O(5)"],
+        [4, "O(5\n"],
+        [4, "O(5)", "--degree", 0],
+        [4, "O(5)", "--degree", 10**9],
+        [4, "O(5)", "--degree", 500, "--max-seconds", 0.001],
+        [4, "O(5)", "--class", "nope"],
+        [4, "O(5)", "--format", "xml"],
+        [4, "O(5)", "--jobs", 0],
+        [4, "O(5)", "--checkpoint", DATA / "missing" / "state.sobj"],
+        [4, "O(5)", "--checkpoint", DATA / "known_values.json"],
+        [4, "O(5)", "--checkpoint", DATA],
+    ],
+)
+def test_bad_input_gives_one_line(capsys, arguments):
+    status, out, err = run(capsys, *arguments)
+    assert (status, out, len(err.splitlines())) == (2, "", 1)
+
+
+def test_the_checkpoint_of_another_bundle_is_left_alone(capsys, tmp_path):
+    path = tmp_path / "state.sobj"
+    assert run(capsys, 4, "O(5)", "--checkpoint", path)[0] == 0
+    content = path.read_bytes()
+    assert "something else" in run(capsys, 2, "O(-3)", "--checkpoint", path)[2]
+    assert path.read_bytes() == content
+
+
+@pytest.mark.parametrize(("how", "jobs"), [(signal.SIGKILL, 2), (signal.SIGINT, 1)])
+def test_a_stopped_run_resumes(how, jobs, tmp_path):
+    path = tmp_path / "state.sobj"
+    arguments = (4, "O(5)", "--format", "json", "--checkpoint", path, "--jobs", jobs)
+
+    def saved_degree():
+        states = load(str(path))._numbers.states.values() if path.exists() else ()
+        return max((len(state.known) for state in states), default=0)
+
+    process = start(*arguments, "--degree", 4000)
+    try:
+        while saved_degree() < 20:
+            assert process.poll() is None, process.communicate()
+            time.sleep(0.1)
+    finally:
+        os.kill(process.pid, how)
+    # The pipes close only when the workers have gone too.
+    out, err = process.communicate()
+    assert (process.returncode, out) == (130 if how == signal.SIGINT else -how, "")
+    assert how == signal.SIGKILL or err == "sage_eulerdata: interrupted\n"
+    degree = saved_degree() + 50
+    numbers = json.loads(start(*arguments, "--degree", degree).communicate()[0])["n_d"]
+    assert list(map(QQ, numbers.values())) == list(EulerData(QUINTIC).instanton_numbers(degree).values())
+    assert saved_degree() == degree
+
+
+def test_a_table_of_several_bundles():
+    table = invariant_table([EulerData(QUINTIC), EulerData(ConcavexBundle(4, [6]), "chern")], 1)
+    assert table.export("csv").splitlines() == [
+        "bundle,K_1,n_1",
+        '"O(5) on P^4, Euler class",2875,2875',
+        '"O(6) on P^4, Chern polynomial in x",50400*x,',
+    ]
+    assert [record["bundle"] for record in json.loads(table.export("json"))] == ["O(5)", "O(6)"]
+
+
+def test_the_plot_holds_numbers_beyond_floats(tmp_path):
+    pytest.importorskip("matplotlib")
+    data = EulerData(QUINTIC)
+    picture = growth_plot([data, EulerData(ConcavexBundle(2, [-3]))], 150, instanton=True)
+    assert picture[0].ydata[-1] == pytest.approx(log10(int(data.instanton_numbers(150)[150])))
+    assert picture[0].ydata[-1] > 400
+    assert growth_plot(ConcavexBundle(2, [2, -2]), 2, "todd")[0].ydata[0] == pytest.approx(log10(7 / 12))
+    picture.save(str(tmp_path / "growth.png"))
+    assert (tmp_path / "growth.png").read_bytes().startswith(b"\x89PNG")

@@ -1,0 +1,118 @@
+import pickle
+import pickletools
+import zlib
+
+import pytest
+from helpers import DATA
+from sage.misc.persist import dumps, load, loads, save
+from sage.rings.rational_field import QQ
+
+from sage_eulerdata import (
+    ConcavexBundle,
+    EquivariantCohomologyRing,
+    EulerData,
+    EulerDataMonoid,
+    MultiplicativeClass,
+    StableMaps,
+    _restore,
+)
+from sage_eulerdata._engines import euler_terms, invariants
+from sage_eulerdata._support import saving
+
+QUINTIC = ConcavexBundle(4, [5])
+
+
+def one_of_each():
+    """The objects in ``data/format_1*.sobj``, with the last three computed further."""
+    b = MultiplicativeClass.from_series("(1 + a*t)/(2 - t)") * MultiplicativeClass.chi_y(3)
+    ring, space = EquivariantCohomologyRing(1, 1, ["u", "1/u"], "x", True), StableMaps(2, 2, 1)
+    local = EulerData(ConcavexBundle(2, [-3]))
+    return [
+        ConcavexBundle(3, "T + Omega(2) + O(-1)^2"),
+        b,
+        ring,
+        ring("(kappa + x)/alpha"),
+        ring.gysin_map(0, 1),
+        EulerDataMonoid(1, [1, 2])([1, "kappa"]),
+        local * local.hypergeometric_data(),
+        space,
+        space.psi(1) * space.chern_class([2], 2) - QQ((1, 3)),
+        EulerData(QUINTIC),
+        EulerData(ConcavexBundle(2, "T"), "chern", weights=[2, 13, 97]),
+        EulerData(ConcavexBundle(1, [2]), b, max_degree=2),
+    ]
+
+
+@pytest.mark.parametrize("value", one_of_each(), ids=lambda value: type(value).__name__)
+def test_a_pickle_names_only_the_package(value):
+    assert loads(dumps(value)) == value
+    operations = pickletools.genops(zlib.decompress(dumps(value)))
+    assert [name for code, name, _ in operations if "GLOBAL" in code.name] == ["sage_eulerdata _restore"]
+
+
+@pytest.mark.parametrize("name", ["format_1_passagemath", "format_1_sage_9_5"])
+def test_files_of_format_1_open_whole_and_carry_on(name, monkeypatch):
+    *saved, interrupted = load(str(DATA / f"{name}.sobj"))
+    fresh = one_of_each()
+    assert saved == fresh
+
+    def results(quintic, tangent, general):
+        terms = [quintic[2], tangent.term(2, "linear_system"), general[1]]
+        return quintic.instanton_numbers(30), general.intersection_numbers(2), terms
+
+    expected = results(*fresh[-3:])
+    with monkeypatch.context() as engines:
+        engines.setattr(invariants, "exact_invariants", None)
+        engines.setattr(invariants, "_residues", None)
+        engines.setattr(euler_terms.EulerTerms, "term", None)
+        assert results(*saved[-3:]) == expected
+    assert saved[-3].instanton_numbers(40) == fresh[-3].instanton_numbers(40)
+    assert any(state.unfinished for state in interrupted._numbers.states.values())
+    assert interrupted.intersection_numbers(200) == fresh[-3].intersection_numbers(200)
+
+
+def test_numbers_too_long_for_python_to_print_are_saved(tmp_path):
+    data = EulerData(ConcavexBundle(1, [3]), MultiplicativeClass.chern(QQ(10) ** -3000))
+    expected = data.intersection_numbers(2)
+    save(data, str(tmp_path / "long"))
+    assert load(str(tmp_path / "long")).intersection_numbers(2) == expected
+
+
+def test_changed_data_is_refused():
+    data = EulerData(QUINTIC)
+    data.intersection_number(1)
+    content = zlib.decompress(dumps(data))
+    assert b'"b3b"' in content  # 2875
+    with pytest.raises(ValueError, match="damaged"):
+        loads(zlib.compress(content.replace(b'"b3b"', b'"b3c"')))
+
+
+def test_a_newer_format_asks_for_an_upgrade():
+    with pytest.raises(ValueError, match="upgrade"):
+        _restore("bundle", 2, "{}", "")
+
+
+def test_a_function_cannot_be_saved():
+    with pytest.raises(TypeError, match="use a list"):
+        dumps(EulerDataMonoid(1)(lambda d: 1))
+
+
+def test_a_checkpoint_runs_no_foreign_code(tmp_path):
+    path = tmp_path / "foreign.sobj"
+    path.write_bytes(zlib.compress(pickle.dumps(print, protocol=2)))
+    with pytest.raises(ValueError, match="did not save"):
+        saving.read_file(path)
+
+
+def test_a_failed_write_keeps_the_old_file(tmp_path, monkeypatch):
+    path = tmp_path / "state.sobj"
+    saving.write_file(QUINTIC, path)
+
+    def full_disk(descriptor):
+        raise OSError("no space")
+
+    monkeypatch.setattr(saving.os, "fsync", full_disk)
+    with pytest.raises(OSError, match="no space"):
+        saving.write_file(QUINTIC + QUINTIC, path)
+    assert load(str(path)) == QUINTIC
+    assert list(tmp_path.iterdir()) == [path]
