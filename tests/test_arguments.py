@@ -105,12 +105,14 @@ def test_integers(name):
         (lambda: StableMaps(2, 1).contact_class(), "odd n"),
         (lambda: EquivariantCohomologyRing(2, variables="a-b"), "not the name"),
         (lambda: EquivariantCohomologyRing(2)("y"), "variable y"),
+        (lambda: EquivariantCohomologyRing(10**9), "more variables than"),
+        (lambda: EulerData(LOCAL).intersection_number(10**5000), "too large"),
         (lambda: invariant_table([], 2), "at least one"),
         (lambda: set_limits(seconds=-1), "positive"),
     ],
 )
 def test_errors_name_the_cause(call, message):
-    with pytest.raises((TypeError, ValueError), match=message):
+    with pytest.raises((TypeError, ValueError, ResourceLimitError), match=message):
         call()
 
 
@@ -119,7 +121,7 @@ def test_errors_name_the_cause(call, message):
     [
         lambda: EulerData(QUINTIC).intersection_number(10**9),
         lambda: EulerData(QUINTIC).instanton_numbers(10**9),
-        lambda: EulerData(QUINTIC).intersection_numbers(10**5000),
+        lambda: EulerData(QUINTIC).intersection_numbers(10**500),
         lambda: EulerData(QUINTIC, "chi_y").intersection_number(10**9),
         lambda: EulerData(ConcavexBundle(10**9, [5])).intersection_number(1),
         lambda: EulerData(ConcavexBundle(10**9, [5]), "chern")[1],
@@ -135,7 +137,6 @@ def test_errors_name_the_cause(call, message):
         lambda: EulerData(QUINTIC).i_function(10**9),
         lambda: EulerData(QUINTIC).j_function(10**9),
         lambda: EulerData(QUINTIC).mirror_map(10**9),
-        lambda: EquivariantCohomologyRing(10**9),
         lambda: (StableMaps(2, 10**9).incidence(2) ** (3 * 10**9 - 1)).integral(),
         lambda: (StableMaps(2, 30).incidence(2) ** 89).integral("graph_sum"),
         lambda: StableMaps(4, 30).chern_numbers(QUINTIC),
@@ -143,7 +144,7 @@ def test_errors_name_the_cause(call, message):
     ],
 )
 def test_hopeless_requests_are_refused(call):
-    with pytest.raises(ResourceLimitError, match="estimated .* set_limits"):
+    with pytest.raises(ResourceLimitError, match="estimated .*set_limits"):
         call()
 
 

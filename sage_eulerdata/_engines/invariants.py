@@ -5,17 +5,17 @@ from __future__ import annotations
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
+from itertools import islice
 from math import prod
 from typing import Any
 
-from sage.rings.fast_arith import prime_range
 from sage.rings.rational_field import QQ
 
 from .._support.parallel import Task, run_tasks
 from .._support.progress import progress
 from . import birkhoff, costs, hypergeometric, mirror, modular_series
 from .lifting import CONFIRMATION_BITS, Residues, confirmed_fraction
-from .residues import chinese_remainders, one_thread, prime_bound
+from .residues import chinese_remainders, one_thread, prime_bound, primes_below
 from .twist import Twist
 
 _SEED_DEGREE = 3
@@ -65,7 +65,7 @@ def extend(
 
 def _residues(twist: Twist, h_power: int, first: int, degree: int, primes: list[int]) -> list[int]:
     engine = birkhoff if twist.growth else hypergeometric
-    with one_thread():
+    with one_thread:
         values = engine.invariants_modulo(twist, h_power, first, degree, primes)
     return chinese_remainders(values, primes)
 
@@ -84,11 +84,11 @@ class _ModularRun:
         else:
             bound = prime_bound(modular_series.dot_length(degree + 1))
         self.residues = state.unfinished.get(degree, Residues())
-        self.sieved_to = min(self.residues.primes, default=bound)
+        denominator = prod(int(f.denominator()) for _, f in twist.series)
+        unused = primes_below(min(self.residues.primes, default=bound))
+        self.primes = (p for p in unused if p > degree and denominator % p)
         self.prime_bits = bound.bit_length() - 0.5
-        self.stock: list[int] = []
         self.in_flight = 0
-        self.denominator = prod(int(f.denominator()) for _, f in twist.series)
         seconds = costs.seconds_per_prime(twist.n, twist.growth, degree)
         self.task_size = max(1 if twist.growth else 8, int(_TASK_SECONDS / seconds))
 
@@ -101,27 +101,19 @@ class _ModularRun:
     def finished_fraction(self) -> float:
         return min(0.99, len(self.residues.primes) / self._expected_primes())
 
-    def _take_primes(self, count: int) -> list[int]:
-        while len(self.stock) < count:
-            low = self.sieved_to - 2000
-            if low <= self.degree:
-                raise OverflowError(f"degree {self.degree} needs more small primes than exist")
-            found = prime_range(low, self.sieved_to, py_ints=True)
-            self.stock += [p for p in reversed(found) if self.denominator % p]
-            self.sieved_to = low
-        primes, self.stock = self.stock[:count], self.stock[count:]
-        return primes
-
     def next_task(self) -> Task | None:
         used = len(self.residues.primes)
         missing = self._expected_primes() - used - self.in_flight
         if self.in_flight and missing <= 0:
             return None
         count = min(self.task_size, _MAX_PRIMES_PER_TASK, max(int(missing) + 1, used // 16, 2))
-        self.in_flight += count
+        primes = list(islice(self.primes, count))
+        if not primes:
+            raise OverflowError(f"degree {self.degree} needs more small primes than there are")
+        self.in_flight += len(primes)
         # The last known degree is computed again, as a test of every prime.
         first = len(self.state.known)
-        return _residues, self.twist, self.h_power, first, self.degree, self._take_primes(count)
+        return _residues, self.twist, self.h_power, first, self.degree, primes
 
     def accept(self, first: int, primes: Sequence[int], residues: list[int]) -> None:
         known = self.state.known

@@ -21,7 +21,7 @@ from sage.rings.rational_field import QQ
 
 from .._support import limits
 from .._support.progress import each
-from .._support.scalars import embed, normal_parts, rational_functions, unused_name
+from .._support.scalars import embed, rational_functions, substituted, unused_name
 from ..cohomology._weights import ALPHA, KAPPA, Weights, interpolate
 from ..inputs._graded import GradedClass
 from ..inputs.bundles import ConcavexBundle, moduli_dimension
@@ -109,10 +109,7 @@ class LinearSolver:
         return self.field(value.numerator().reduce([power]), value.denominator())
 
     def _substitute(self, value: Any, kappa: Any, alpha: Any) -> Any:
-        images = [kappa, alpha, *self.field.gens()[2:]]
-        if all(image.denominator().is_constant() for image in images):
-            images = [normal_parts(image)[0] for image in images]
-        return self.field(value.numerator()(*images)) / value.denominator()
+        return substituted(value, [kappa, alpha, *self.field.gens()[2:]])
 
     def _bar(self, value: Any) -> Any:
         return self._substitute(value, self.kappa, -self.alpha)

@@ -7,14 +7,14 @@ dot product exceeds `2^{52}`. Matrix products therefore round nothing, and run a
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager
-from functools import lru_cache
+from collections.abc import Callable, Iterator, Sequence
 from math import isqrt, prod
 from operator import mul
+from threading import Lock
 from typing import Any
 
 import numpy as np
+from flint import fmpz
 from threadpoolctl import ThreadpoolController
 
 Array = Any
@@ -28,14 +28,34 @@ def prime_bound(terms: int) -> int:
     return 2 * isqrt(_EXACT // max(terms, 64)) - 8
 
 
-@lru_cache(maxsize=1)
-def _thread_pools() -> Any:
-    return ThreadpoolController()
+class _OneThread:
+    """Keeps BLAS on one core: its threads gain little here and compete with an executor's."""
+
+    def __init__(self) -> None:
+        # OpenBLAS crashes if two threads change its thread count at once.
+        self._lock, self._users = Lock(), 0
+        self._pools: Any = None
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if not self._users:
+                self._pools = self._pools or ThreadpoolController()
+                self._limit = self._pools.limit(limits=1, user_api="blas")
+            self._users += 1
+
+    def __exit__(self, *exception: object) -> None:
+        with self._lock:
+            self._users -= 1
+            if not self._users:
+                self._limit.restore_original_limits()
 
 
-def one_thread() -> AbstractContextManager[Any]:
-    """Keep BLAS on one core: its threads gain little here and compete with an executor's."""
-    return _thread_pools().limit(limits=1, user_api="blas")  # type: ignore[no-any-return]
+one_thread = _OneThread()
+
+
+def primes_below(bound: int) -> Iterator[int]:
+    """Yield the odd primes downwards. Sage's own primes use PARI, which crashes in a thread."""
+    return (k for k in range(bound - 1 - bound % 2, 2, -2) if fmpz(k).is_prime())
 
 
 def reduce(values: Array, primes: Any) -> Array:

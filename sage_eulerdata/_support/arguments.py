@@ -9,6 +9,7 @@ from typing import Any
 
 from sage.rings.integer import Integer
 
+_MAX_BITS = 2000  # Python cannot print much longer ints
 _SHORT = reprlib.Repr()
 _SHORT.maxstring = _SHORT.maxother = 60
 
@@ -30,6 +31,8 @@ def integer(value: Any, name: str, minimum: int | None = None) -> int:
         raise TypeError(f"{name} must be an integer, not {shown(value)}") from None
     if minimum is not None and result < minimum:
         raise ValueError(f"{name} must be at least {minimum}, not {shown(result)}")
+    if result.bit_length() > _MAX_BITS:
+        raise ValueError(f"{name} is too large: it has {result.bit_length()} binary digits")
     return result
 
 

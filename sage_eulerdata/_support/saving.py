@@ -22,7 +22,7 @@ from sage.rings.rational import Rational
 from sage.rings.rational_field import QQ
 
 from .arguments import shown
-from .scalars import embed, normal_parts, polynomials, rational_functions, variables_of
+from .scalars import embed, normal_parts, normalized, polynomials, rational_functions, variables_of
 
 FORMAT_VERSION = 1
 _readers: dict[str, Callable[[Any], Any]] = {}
@@ -91,7 +91,8 @@ def read_scalar(data: Any) -> Any:
     """Invert :func:`scalar_data`."""
     if isinstance(data, str):
         return read_rational(data)
-    return read_polynomial(data[0]) / read_polynomial(data[1])
+    numerator, denominator = map(read_polynomial, data)
+    return normalized(numerator.parent().fraction_field()(numerator) / denominator)
 
 
 def write_file(value: Any, path: Path) -> None:

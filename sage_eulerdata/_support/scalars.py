@@ -5,7 +5,7 @@ from __future__ import annotations
 import ast
 import numbers
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -137,6 +137,15 @@ def normalized(value: Any) -> Any:
     if parent(value) is QQ:
         return value
     return FractionFieldElement(value.parent(), *normal_parts(value), coerce=False, reduce=False)
+
+
+def substituted(value: Any, images: Sequence[Any]) -> Any:
+    """Return a fraction with ``images`` from one field for its variables, or None at a pole."""
+    field = images[0].parent()
+    if all(image.denominator().is_constant() for image in images):
+        images = [normal_parts(image)[0] for image in images]  # Singular maps polynomials quickly
+    bottom = field(value.denominator()(*images))
+    return field(value.numerator()(*images)) / bottom if bottom else None
 
 
 def scalar(value: Any, name: str) -> Any:

@@ -16,7 +16,7 @@ from sage.structure.richcmp import op_EQ, op_NE
 
 from .._support import limits, saving
 from .._support.arguments import integer
-from .._support.scalars import normal_parts, rename
+from .._support.scalars import rename, substituted
 from ._weights import elementary_symmetric
 
 _MAX_PRINTED_TERMS = 400
@@ -78,12 +78,10 @@ class EquivariantCohomologyClass(CommutativeAlgebraElement):  # type: ignore[mis
         names = self.parent()._variables
         images = [kappa, alpha, *(elementary_symmetric(weights) if symmetric else weights)]
         images = [*map(ring._cover_field, images), *map(ring._generator, names)]
-        if all(image.denominator().is_constant() for image in images):
-            images = [normal_parts(image)[0] for image in images]
-        bottom = ring._cover_field(denominator(*images))
-        if not bottom:
+        stored = FractionFieldElement(self.parent()._cover_field, numerator, denominator, False, False)
+        if (result := substituted(stored, images)) is None:
             raise ZeroDivisionError("the class has a pole at these weights")
-        return ring._cover_field(numerator(*images)) / bottom
+        return result
 
     def _at(self, kappa: Any, alpha: Any = None) -> Any:
         """Return the fraction at a value of kappa, and of alpha."""

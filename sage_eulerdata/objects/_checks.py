@@ -10,8 +10,8 @@ from typing import Any
 from sage.structure.sage_object import SageObject
 
 from .._engines.linear_system import special_roots
-from .._support.scalars import embed, generator, rational_functions, variables_of
-from ..cohomology._weights import ALPHA, Weights
+from .._support.scalars import embed, generator, rational_functions, substituted
+from ..cohomology._weights import ALPHA, KAPPA, Weights
 from ..inputs._graded import GradedClass
 from ..inputs.bundles import ConcavexBundle, moduli_dimension
 
@@ -70,9 +70,9 @@ class Checker:
 
     def _common(self, *values: Any) -> list[Any]:
         """Return the values, alpha and then the weights in one field."""
-        known = (ALPHA, *self.weights.names)
-        others = {name for value in values for name in variables_of(value)} - set(known)
-        field = rational_functions((*known, *sorted(others)))
+        known = (KAPPA, ALPHA, *self.weights.names)
+        others = {name for value in values for name in value.parent().variable_names()}
+        field = rational_functions((*known, *sorted(others - set(known))))
         return [embed(v, field) for v in (*values, generator(field, ALPHA), *self.weights.values)]
 
     def _product(self, *values: Any) -> Any:
@@ -86,7 +86,7 @@ class Checker:
         difference = left - right
         if not difference or self.accuracy is None:
             return bool(difference)
-        graded = 1 + len(self.weights.names)
+        graded = 2 + len(self.weights.names)
         top, bottom = (
             min(sum(tuple(exponents)[:graded]) for exponents in part.exponents())
             for part in (difference.numerator(), difference.denominator())
@@ -96,9 +96,8 @@ class Checker:
     def _with_alpha(self, value: Any, new: Callable[[Any, list[Any]], Any]) -> Any:
         """Return the value at ``alpha = new(alpha, weights)``, or None at a pole."""
         value, alpha, *weights = self._common(value)
-        images = (new(alpha, weights), *alpha.parent().gens()[1:])
-        bottom = value.denominator()(*images)
-        return alpha.parent()(value.numerator()(*images)) / bottom if bottom else None
+        kappa, _, *others = alpha.parent().gens()
+        return substituted(value, [kappa, new(alpha, weights), *others])
 
     def _bar(self, value: Any) -> Any:
         return self._with_alpha(value, lambda alpha, weights: -alpha)

@@ -58,8 +58,9 @@ class EulerSequence(MonoidElement):  # type: ignore[misc]
     def __iter__(self) -> Iterator[Any]:
         raise TypeError("the sequence is infinite; take a slice, such as Q[:3]")
 
-    def _checker(self, *others: EulerSequence) -> Checker:
+    def _checker(self, degree: int, *others: EulerSequence) -> Checker:
         """Return a checker whose accuracy allows for the truncated classes among the factors."""
+        self[degree]  # a refusal comes before any other work
         sources = [g.source for element in (self, *others) for g in element._generators if g.source]
         accuracy = min((s.max_degree for s in sources if s.max_degree is not None), default=None)
         if accuracy is not None:  # an Omega of negative degree lowers the errors of the terms
@@ -84,7 +85,7 @@ class EulerSequence(MonoidElement):  # type: ignore[misc]
             The gluing identity holds up to degree 2
         """
         degree = integer(degree, "the degree", 1)
-        return CheckResult("The gluing identity", degree, self._checker().gluing(degree))
+        return CheckResult("The gluing identity", degree, self._checker(degree).gluing(degree))
 
     def check_reciprocity(self, degree: Any) -> CheckResult:
         r"""
@@ -97,7 +98,7 @@ class EulerSequence(MonoidElement):  # type: ignore[misc]
             Reciprocity holds up to degree 2
         """
         degree = integer(degree, "the degree", 1)
-        return CheckResult("Reciprocity", degree, self._checker().reciprocity(degree))
+        return CheckResult("Reciprocity", degree, self._checker(degree).reciprocity(degree))
 
     def check_special_values(
         self, degree: Any, bundle: Any = None, multiplicative_class: Any = "euler"
@@ -117,7 +118,8 @@ class EulerSequence(MonoidElement):  # type: ignore[misc]
             sage: Q.check_special_values(2, ConcavexBundle(2, [2, 1]), "chern")
             The formula for the special values fails at d = 1, i = 0, j = 1
         """
-        degree, checker = integer(degree, "the degree", 1), self._checker()
+        degree = integer(degree, "the degree", 1)
+        checker = self._checker(degree)
         sources = [generator.source for generator in self._generators]
         if bundle is not None:
             sources = [self.parent()._source(bundle, multiplicative_class, None)]
@@ -142,7 +144,7 @@ class EulerSequence(MonoidElement):  # type: ignore[misc]
             The bound on the degree in alpha fails at d = 1
         """
         degree = integer(degree, "the degree", 1)
-        return CheckResult("Each degree bound", degree, self._checker().degree_bounds(degree))
+        return CheckResult("Each degree bound", degree, self._checker(degree).degree_bounds(degree))
 
     def is_linked(self, other: Any, degree: Any) -> bool:
         r"""
@@ -156,7 +158,7 @@ class EulerSequence(MonoidElement):  # type: ignore[misc]
             (True, False)
         """
         degree, other = integer(degree, "the degree", 1), self.parent()(other)
-        return self._checker(other).is_linked(other._checker(self), degree)
+        return self._checker(degree, other).is_linked(other._checker(degree, self), degree)
 
     def _mul_(self, other: EulerSequence) -> Any:
         return self.parent().element_class(self.parent(), self._generators + other._generators)
