@@ -12,11 +12,10 @@ import subprocess
 import sys
 from functools import cache
 from pathlib import Path
-from statistics import median
 from typing import Any, NamedTuple
 
 MEMORY_TARGET = 1024
-REPEAT_BELOW_SECONDS = 3
+REPEAT_WITHIN_SECONDS = 25
 
 
 class Row(NamedTuple):
@@ -50,7 +49,9 @@ ROWS = [
     Row("doubling: quintic 500 to 1000", "threefold:1000:5", "threefold:500:5", 1 / 10),
     Row("doubling: O(6) 25 to 50", "chern:6:50", "chern:6:25", 1 / 20, "chern:6:25"),
     Row("Table 5-1", "table", "singular:2", 1),
-    Row("two cores: quintic to 2000", "parallel:2000:2", "threefold:2000:5", 1.6, "threefold:2000:5"),
+    Row(
+        "two cores: quintic to 2000", "parallel:2000:2", "threefold:2000:5", 1.6, "threefold:2000:5"
+    ),
     against_singular("Table 5-1, linear system", "table_linear", "table"),
     against_singular("generic Q_1 to Q_5, quintic", "generic_terms"),
     against_singular("generic linear system, O(-3)", "generic_linear", "generic_mirror"),
@@ -72,11 +73,11 @@ def run_once(case: str) -> Any:
 
 @cache
 def measure(case: str) -> Any:
-    """Run a case from cold caches. Short ones run three times and give the median."""
-    result = run_once(case)
-    if result["seconds"] < REPEAT_BELOW_SECONDS:
-        result["seconds"] = median([result["seconds"], *(run_once(case)["seconds"] for _ in "12")])
-    return result
+    """Run a case up to five times, each from cold caches, and return the fastest run."""
+    runs = [run_once(case)]
+    while len(runs) < 5 and sum(run["seconds"] for run in runs) < REPEAT_WITHIN_SECONDS:
+        runs.append(run_once(case))
+    return min(runs, key=lambda run: run["seconds"])
 
 
 def main(words: list[str]) -> int:

@@ -114,9 +114,15 @@ def main(case: str) -> None:
     start = time.perf_counter()
     values = list(work())
     seconds = time.perf_counter() - start
-    peak = max(resource.getrusage(w).ru_maxrss for w in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+    peak = max(
+        resource.getrusage(w).ru_maxrss for w in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
+    )
     hashes = [hashlib.sha256(str(value).encode()).hexdigest()[:16] for value in values]
-    print(json.dumps({"seconds": (OWN_CLOCK or [seconds])[0], "megabytes": peak / 1024, "values": hashes}))
+    print(
+        json.dumps(
+            {"seconds": (OWN_CLOCK or [seconds])[0], "megabytes": peak / 1024, "values": hashes}
+        )
+    )
 
 
 if __name__ == "__main__":

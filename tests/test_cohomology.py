@@ -31,7 +31,9 @@ RINGS = [
 def random_element(rng, ring):
     generators = [ring.kappa(), ring.kappa(), ring.alpha(), *map(ring, ring.weights())]
     return sum(
-        QQ((rng.randint(-5, 5), 2)) * rng.choice(generators) ** rng.randint(0, 3) * ring.kappa() ** k
+        QQ((rng.randint(-5, 5), 2))
+        * rng.choice(generators) ** rng.randint(0, 3)
+        * ring.kappa() ** k
         for k in range(3)
     )
 
@@ -55,7 +57,9 @@ def test_ring_axioms_and_localization(seed):
     assert all((a * b).restrict(*p) == a.restrict(*p) * b.restrict(*p) for p in points)
     assert ring.from_restrictions({p: a.restrict(*p) for p in points}) == a
     local = ring.localization()
-    parts = [local(ring.gysin_map(*p)(a.restrict(*p))) / ring.tangent_euler_class(*p) for p in points]
+    parts = [
+        local(ring.gysin_map(*p)(a.restrict(*p))) / ring.tangent_euler_class(*p) for p in points
+    ]
     assert sum(parts) == a
     assert sum(local(a.restrict(*p)) / ring.tangent_euler_class(*p) for p in points) == a.integral()
 
@@ -114,19 +118,28 @@ def test_symbolic_variables(symbolic):
 
 
 def test_inverses():
-    for ring in (Ring(2), Ring(1, 1, localized=True), Ring(2, 1, weights=[0, 0, 0], localized=True)):
+    for ring in (
+        Ring(2),
+        Ring(1, 1, localized=True),
+        Ring(2, 1, weights=[0, 0, 0], localized=True),
+    ):
         unit = ring.kappa() + QQ["x"].gen() + (ring.alpha() if ring is not Ring(2) else 0)
         assert unit * ~unit == 1
     for element in (Ring(1).alpha(), Ring(1).kappa() - Ring(1).weights()[0], Ring(1).zero()):
         assert not element.is_unit()
         with pytest.raises(ZeroDivisionError, match="not invertible"):
-            ~element
+            element.inverse_of_unit()
 
 
 def test_maps_are_morphisms():
     ring = Ring(1, 2)
     a = ring.kappa() ** 5 + ring.alpha() * ring.kappa()
-    maps = [ring.bar_map(), ring.pullback_map(), ring.restriction_map(1, 2), ring.specialization_map()]
+    maps = [
+        ring.bar_map(),
+        ring.pullback_map(),
+        ring.restriction_map(1, 2),
+        ring.specialization_map(),
+    ]
     for morphism in maps:
         assert isinstance(morphism, RingHomomorphism)
         assert morphism(a * a) == morphism(a) ** 2

@@ -120,7 +120,9 @@ def test_a_fraction_is_lifted_only_when_it_is_determined(seed):
 
 def test_the_longest_dot_product_is_exact():
     for terms in (64, 1000, 30000):
-        prime = int(max(prime_range(residues.prime_bound(terms) - 200, residues.prime_bound(terms))))
+        prime = int(
+            max(prime_range(residues.prime_bound(terms) - 200, residues.prime_bound(terms)))
+        )
         worst = np.full(terms, prime // 2 + 2.0)
         exact = terms * (prime // 2 + 2) ** 2
         assert exact <= 2**52

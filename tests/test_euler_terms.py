@@ -87,7 +87,9 @@ def test_any_class_up_to_a_degree(seed):
     assert data.check_gluing(2)
     assert data.check_special_values(2)
     for algorithm in ("mirror", "linear_system"):
-        assert data.intersection_number(2, algorithm, formula="cox_katz") == data.intersection_number(2)
+        assert data.intersection_number(
+            2, algorithm, formula="cox_katz"
+        ) == data.intersection_number(2)
 
 
 def test_an_infinite_series_needs_a_degree():

@@ -17,7 +17,10 @@ t = QQ["t"].gen()
 @pytest.mark.parametrize(
     ("forms", "summands"),
     [
-        (["O(2)+O(-2)", "2, -2", "O(2) ⊕ O(−2)", " o( -2 ) + O(+2) ", "[2, -2]", "(2,-2)"], [2, -2]),
+        (
+            ["O(2)+O(-2)", "2, -2", "O(2) ⊕ O(−2)", " o( -2 ) + O(+2) ", "[2, -2]", "(2,-2)"],
+            [2, -2],
+        ),
         ([r"\mathcal{O}(2) \oplus \mathcal{O}(-2)", "𝒪(2)＋O(–2)", "O(2),\tO(-2)\n"], [2, -2]),
         (["o(-1)^2", "2*O(-1)", "2O(-1)", "O(-1)**2", "O(-1)²", "O(-1)^{⊕2}", "-1,-1"], [-1, -1]),
         (["T + O(-1)", "O(-1)+tangent", "t(0), -1"], ["T", -1]),
@@ -101,7 +104,10 @@ def test_symbolic_series_and_variables(symbolic):
         with pytest.raises((TypeError, ValueError)):
             from_series(bad)
     assert ConcavexBundle(symbolic(2), [symbolic(1)]) == ConcavexBundle(2, [1])
-    assert EulerData(bundle, weights=[x, 2 * x, 5 * x])[1] == EulerData(bundle, weights=["x", "2*x", "5*x"])[1]
+    assert (
+        EulerData(bundle, weights=[x, 2 * x, 5 * x])[1]
+        == EulerData(bundle, weights=["x", "2*x", "5*x"])[1]
+    )
 
 
 def test_lazy_series():
@@ -124,7 +130,9 @@ def test_chi_y_specializes():
     bundle = ConcavexBundle(2, [2, -2])
     value = EulerData(bundle, MultiplicativeClass.chi_y(1)).intersection_number(3)
     for y, name in ((-1, "chern"), (0, "todd"), (1, "l_class")):
-        assert value(y) == EulerData(bundle, getattr(MultiplicativeClass, name)(1)).intersection_number(3)
+        assert value(y) == EulerData(
+            bundle, getattr(MultiplicativeClass, name)(1)
+        ).intersection_number(3)
 
 
 def test_the_precision_that_is_named_is_enough():

@@ -32,10 +32,14 @@ def expected():
 @pytest.mark.parametrize("method", ["fork", "spawn", "thread"])
 def test_executors(method, expected):
     is_thread = method == "thread"
-    with ThreadPoolExecutor(2) if is_thread else ProcessPoolExecutor(2, get_context(method)) as pool:
+    with (
+        ThreadPoolExecutor(2) if is_thread else ProcessPoolExecutor(2, get_context(method)) as pool
+    ):
         assert results(pool) == expected
         space, bundle = StableMaps(2, 2), [-5 + len(method) % 4]
-        assert space.chern_numbers(bundle, executor=pool) == space.chern_numbers(bundle, "graph_sum")
+        assert space.chern_numbers(bundle, executor=pool) == space.chern_numbers(
+            bundle, "graph_sum"
+        )
 
 
 def test_dask_cluster(expected):
@@ -58,7 +62,10 @@ class DyingPool(ProcessPoolExecutor):
 
 def test_a_dead_worker_is_an_error_and_the_object_carries_on(expected):
     data = EulerData(QUINTIC)
-    with DyingPool(1, get_context("fork")) as pool, pytest.raises(RuntimeError, match="worker died"):
+    with (
+        DyingPool(1, get_context("fork")) as pool,
+        pytest.raises(RuntimeError, match="worker died"),
+    ):
         data.instanton_numbers(250, executor=pool)
     assert data.instanton_numbers(250) == expected[0]
 

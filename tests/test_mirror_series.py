@@ -8,10 +8,15 @@ QUINTIC = ConcavexBundle(4, [5])
 
 def at_z_one(series, h_power):
     """Return the series that multiplies (H/z)^h_power."""
-    return QQ[["q"]]([c.list()[h_power].numerator()(1) / c.list()[h_power].denominator()(1) for c in series], series.prec())
+    return QQ[["q"]](
+        [c.list()[h_power].numerator()(1) / c.list()[h_power].denominator()(1) for c in series],
+        series.prec(),
+    )
 
 
-@pytest.mark.parametrize(("n", "text"), [(4, "5"), (5, "3,3"), (2, "-3"), (3, "2,-2"), (3, "Omega(2)+O(2)")])
+@pytest.mark.parametrize(
+    ("n", "text"), [(4, "5"), (5, "3,3"), (2, "-3"), (3, "2,-2"), (3, "Omega(2)+O(2)")]
+)
 def test_the_mirror_map_carries_i_to_j(n, text):
     data = EulerData(ConcavexBundle(n, text))
     i, j, flat = data.i_function(5), data.j_function(5), data.mirror_map(6)
@@ -41,8 +46,12 @@ def test_j_has_the_descendants_as_coefficients():
     term = EulerData(bundle, MultiplicativeClass.chern(1)).j_function(2)[2]
     h, z = term.parent().gen(), term.parent().base_ring().gen()
     for a, coefficient in zip((2, 1, 0), ((1 + 4 * h) * term).list()):
-        descendants = (space.H(1) ** a * space.psi(1) ** k * space.chern_class(bundle) for k in range(7 - a))
-        assert coefficient == sum(c.integral("graph_sum") / z ** (k + 2) for k, c in enumerate(descendants))
+        descendants = (
+            space.H(1) ** a * space.psi(1) ** k * space.chern_class(bundle) for k in range(7 - a)
+        )
+        assert coefficient == sum(
+            c.integral("graph_sum") / z ** (k + 2) for k, c in enumerate(descendants)
+        )
 
 
 def test_the_i_function_of_an_infinite_series_is_truncated():
@@ -63,7 +72,9 @@ def test_several_insertions_equal_the_graph_sum():
     data = EulerData(ConcavexBundle(6, [7]))
     numbers = data.instanton_numbers(6, insertions=[2, 2])
     assert all(value.denominator() == 1 for value in numbers.values())
-    assert data.instanton_numbers(2, [2, 2], algorithm="graph_sum") == {d: numbers[d] for d in (1, 2)}
+    assert data.instanton_numbers(2, [2, 2], algorithm="graph_sum") == {
+        d: numbers[d] for d in (1, 2)
+    }
     with_divisor = data.instanton_numbers(6, insertions=[2, 1, 2])
     assert with_divisor == {d: d * value for d, value in numbers.items()}
 

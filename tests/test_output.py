@@ -32,7 +32,11 @@ def start(*arguments):
 def test_every_format_is_exact(capsys):
     arguments = (4, "O(5)", "--degree", 2, "--format")
     assert run(capsys, *arguments, "table")[1].split()[-3:] == ["2", "4876875/8", "609250"]
-    assert list(csv.reader(run(capsys, *arguments, "csv")[1].splitlines()))[2] == ["2", "4876875/8", "609250"]
+    assert list(csv.reader(run(capsys, *arguments, "csv")[1].splitlines()))[2] == [
+        "2",
+        "4876875/8",
+        "609250",
+    ]
     assert json.loads(run(capsys, *arguments, "json")[1])["K_d"] == {"1": "2875", "2": "4876875/8"}
     assert r"$2$ & $\frac{4876875}{8}$ & $609250$" in run(capsys, *arguments, "latex")[1]
 
@@ -103,7 +107,9 @@ def test_a_stopped_run_resumes(how, jobs, tmp_path):
     assert how == signal.SIGKILL or err == "sage_eulerdata: interrupted\n"
     degree = saved_degree() + 50
     numbers = json.loads(start(*arguments, "--degree", degree).communicate()[0])["n_d"]
-    assert list(map(QQ, numbers.values())) == list(EulerData(QUINTIC).instanton_numbers(degree).values())
+    assert list(map(QQ, numbers.values())) == list(
+        EulerData(QUINTIC).instanton_numbers(degree).values()
+    )
     assert saved_degree() == degree
 
 
@@ -123,6 +129,8 @@ def test_the_plot_holds_numbers_beyond_floats(tmp_path):
     picture = growth_plot([data, EulerData(ConcavexBundle(2, [-3]))], 150, instanton=True)
     assert picture[0].ydata[-1] == pytest.approx(log10(int(data.instanton_numbers(150)[150])))
     assert picture[0].ydata[-1] > 400
-    assert growth_plot(ConcavexBundle(2, [2, -2]), 2, "todd")[0].ydata[0] == pytest.approx(log10(7 / 12))
+    assert growth_plot(ConcavexBundle(2, [2, -2]), 2, "todd")[0].ydata[0] == pytest.approx(
+        log10(7 / 12)
+    )
     picture.save(str(tmp_path / "growth.png"))
     assert (tmp_path / "growth.png").read_bytes().startswith(b"\x89PNG")

@@ -47,7 +47,9 @@ def one_of_each():
 def test_a_pickle_names_only_the_package(value):
     assert loads(dumps(value)) == value
     operations = pickletools.genops(zlib.decompress(dumps(value)))
-    assert [name for code, name, _ in operations if "GLOBAL" in code.name] == ["sage_eulerdata _restore"]
+    assert [name for code, name, _ in operations if "GLOBAL" in code.name] == [
+        "sage_eulerdata _restore"
+    ]
 
 
 @pytest.mark.parametrize("name", ["format_1_passagemath", "format_1_sage_9_5"])

@@ -36,7 +36,9 @@ def build(space, recipe):
 @pytest.mark.parametrize("seed", range(50))
 def test_random_integrands_equal_the_graph_sum(seed):
     rng = random.Random(seed)
-    n, d = rng.choice([(1, 0), (3, 0), (1, 1), (1, 2), (1, 3), (2, 1), (2, 2), (3, 1), (3, 2), (4, 1)])
+    n, d = rng.choice(
+        [(1, 0), (3, 0), (1, 1), (1, 2), (1, 3), (2, 1), (2, 2), (3, 1), (3, 2), (4, 1)]
+    )
     marks = rng.randint(0, 4) if d else rng.randint(3, 5)
     space = StableMaps(n, d, marks)
     terms = [build(space, random_recipe(rng, n, marks, space.dimension())) for _ in range(3)]
@@ -65,7 +67,9 @@ def test_string_dilaton_and_divisor_equations(seed):
     recipe = random_recipe(rng, n, marks, small.dimension())
     value, pulled = small.integrate(build(small, recipe)), build(large, recipe)
     assert large.integrate(pulled * large.psi(marks + 1), "graph_sum") == (marks - 2) * value
-    assert large.integrate(pulled * large.H(marks + 1), "graph_sum") == d * value + lowered(recipe, 1)
+    assert large.integrate(pulled * large.H(marks + 1), "graph_sum") == d * value + lowered(
+        recipe, 1
+    )
 
 
 def test_degree_zero():
@@ -92,12 +96,19 @@ def test_space_curves_meeting_lines():
 
 def test_flexes_of_plane_curves():
     space = StableMaps(2, 1, marks=1)
-    assert [space.jet_class(2, k).integral() for k in range(3, 8)] == [3 * k * (k - 2) for k in range(3, 8)]
+    assert [space.jet_class(2, k).integral() for k in range(3, 8)] == [
+        3 * k * (k - 2) for k in range(3, 8)
+    ]
 
 
 def test_contact_lines_form_a_linear_complex():
     space = StableMaps(3, 1)
-    assert space.integrate((space.contact_class() - space.incidence(2)) * space.incidence(3) * space.incidence(2)) == 0
+    assert (
+        space.integrate(
+            (space.contact_class() - space.incidence(2)) * space.incidence(3) * space.incidence(2)
+        )
+        == 0
+    )
     assert space.integrate(space.contact_class() * space.incidence(2) ** 3) == 2
 
 

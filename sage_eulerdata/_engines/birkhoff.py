@@ -45,7 +45,9 @@ def _tables(twist: Twist, degree: int) -> tuple[list[IntegerTable], IntegerTable
         parts = [part >> (bottom - term.low) for part in term.parts]
         denominator = lcm([part.denominator() for part in parts])
         columns = [(part * denominator).numerator().padded_list(top - bottom + 1) for part in parts]
-        terms.append(IntegerTable([*(int(c) for row in zip(*columns) for c in row), int(denominator)]))
+        terms.append(
+            IntegerTable([*(int(c) for row in zip(*columns) for c in row), int(denominator)])
+        )
     powers = [
         comb(j, b - a) * d ** (j - b + a) if 0 <= b - a <= j else 0
         for d in range(degree + 1)

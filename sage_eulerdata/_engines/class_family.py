@@ -81,6 +81,8 @@ class ClassFamily:
         """Return the integral of the part of this degree, from its value at each point."""
         if not self.contributes(rank, degree):
             return self.graded.field.zero()
+        if not self.origin():
+            return self.graded.multiplier(rank, [degree]) * integral(())
         split, terms = max(self.groups - 1, 0), {}
         for exponents, coefficient in self.support(degree).interpolate(integral).items():
             degrees = [degree - sum(exponents[:split]), *exponents[:split]][: self.groups]

@@ -87,7 +87,7 @@ class EulerTerms:
         self.context = fmpq_mpoly_ctx.get(names, "lex")
         self.alpha_first = fmpq_mpoly_ctx.get((names[1], names[0], *names[2:]), "lex")
         self.kappa, self.alpha, *self.others = self.context.gens()
-        self.unit = self.context.constant(1)
+        self.unit: Any = self.context.constant(1)
         self.elementary = [self.unit] + [to_flint(e, self.context, 2) for e in elementary]
         self.series = [to_flint(c, self.context, 2) for c in series]
         self.one = _Graded([self.unit] + [0 * self.unit] * (order or 0))
@@ -156,7 +156,9 @@ class EulerTerms:
             logarithm.append(k * b[k] - sum(logarithm[i] * b[k - i] for i in range(1, k)))
             total = zero
             for root, shift, count in roots:
-                shifted = (comb(k, i) * shift**i * powers[i] * root ** (k - i) for i in range(k + 1))
+                shifted = (
+                    comb(k, i) * shift**i * powers[i] * root ** (k - i) for i in range(k + 1)
+                )
                 total += count * (sum(shifted) if shift else root**k)
             exponent.append(logarithm[k] * total)
             parts.append(sum(exponent[i] * parts[k - i] for i in range(1, k + 1)) / k)
@@ -185,7 +187,7 @@ class EulerTerms:
             result = part.project_to_context(self.alpha_first) // divisor
             return result.project_to_context(self.context)
 
-        g = reduced(known.map(quotient)) * -self.alpha ** (d - 1)
+        g = reduced(known.map(quotient)) * -(self.alpha ** (d - 1))
         # One assignment, so that an interruption leaves the lists in step.
         self.reduced_p, self.g, self.e_over_concave, self.e = (
             p,

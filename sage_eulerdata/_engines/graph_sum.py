@@ -30,9 +30,12 @@ Branch = tuple[int, int, tuple[Any, ...]]
 
 def tree_count(n: int, d: int) -> float:
     """Return an estimate of the number of rooted trees that are visited."""
-    return (limits.size(n) + 1) * limits.power(2.9 * limits.size(n) + 1, limits.size(d)) / 2 / (
-        limits.size(d) + 1
-    ) ** 1.5
+    return (
+        (limits.size(n) + 1)
+        * limits.power(2.9 * limits.size(n) + 1, limits.size(d))
+        / 2
+        / (limits.size(d) + 1) ** 1.5
+    )
 
 
 def _rooted_trees(n: int, d: int) -> Iterator[tuple[int, tuple[Branch, ...], int]]:
@@ -246,7 +249,7 @@ def class_integral(
 
 
 def integrals(n: int, d: int, terms: Sequence[Any]) -> dict[Any, Any]:
-    """Return the integral of each ``Integrand``. All have the dimension of their space as degree."""
+    """Return the integral of each ``Integrand``. Its degree is the dimension of its space."""
     chern_series, totals = PolynomialRing(QQ, "t")([1, 1]), dict.fromkeys(terms, QQ.zero())
     bundles = {bundle for term in terms for (_, bundle, _), _ in term.bundle_classes}
     highest = max((k for term in terms for (_, _, k), _ in term.bundle_classes), default=0)

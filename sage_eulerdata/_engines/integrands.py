@@ -133,7 +133,8 @@ class _Plan:
             else:
                 separate += [(bundle, k)] * exponent
         if tops:  # a product of Euler classes is the Euler class of the sum
-            separate.insert(0, (sum(bundle for bundle, _ in tops), sum(k for _, k in tops)))
+            total = ConcavexBundle(n, [bundle for bundle, _ in tops])
+            separate.insert(0, (total, sum(k for _, k in tops)))
         self.chern_degrees = tuple(k for _, k in separate)
         self.family = _Family(
             n,
@@ -175,7 +176,9 @@ def _cheapest_plans(n: int, d: int, terms: list[Integrand]) -> list[_Plan]:
         characters = {character for plan in expanded for character in plan.family.characters}
         ordered = tuple(sorted(characters, key=lambda item: (item[1], str(item[0]))))
         shared = _Family(n, d, degree, (), ordered)
-        if shared.support().size() < sum(f.support().size() for f in {plans[i].family for i in alike}):
+        if shared.support().size() < sum(
+            f.support().size() for f in {plans[i].family for i in alike}
+        ):
             for i, plan in zip(alike, expanded):
                 plan.family, plans[i] = shared, plan
     return plans

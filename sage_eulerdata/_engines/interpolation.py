@@ -50,7 +50,9 @@ class Support:
                 yield ()
                 return
             for power in range(int(room / weights[0]) + 1):
-                yield from ((power, *rest) for rest in within(weights[1:], room - power * weights[0]))
+                yield from (
+                    (power, *rest) for rest in within(weights[1:], room - power * weights[0])
+                )
 
         result: list[Exponents] = [()]
         for weights in self.blocks:

@@ -21,7 +21,14 @@ from sage.rings.rational_field import QQ
 
 from .._support import limits
 from .._support.progress import each
-from .._support.scalars import embed, rational_functions, substituted, unused_name
+from .._support.scalars import (
+    embed,
+    normal_parts,
+    normalized,
+    rational_functions,
+    substituted,
+    unused_name,
+)
 from ..cohomology._weights import ALPHA, KAPPA, Weights, interpolate
 from ..inputs._graded import GradedClass
 from ..inputs.bundles import ConcavexBundle, moduli_dimension
@@ -46,7 +53,8 @@ def special_roots(
     symbols = PolynomialRing(QQ, len(weights), "w").gens()
     step = (symbols[i] - symbols[j]) / max(d, 1)
     roots = bundle._cover_weights(d, symbols[i], step, symbols)
-    return [(weights[0].parent()(root(*weights)), count) for root, count in roots.items()]
+    values, zero = dict(zip(symbols, weights)), 0 * weights[0]
+    return [(sum((c * values[w] for c, w in root), zero), count) for root, count in roots.items()]
 
 
 def _singular(reason: str) -> ValueError:
@@ -85,19 +93,26 @@ class LinearSolver:
         sides = limits.power(limits.size(bundle._induced_rank(d)) + 2, groups)
         entry = unknowns * 1e-9
         if variables:
-            entry = 1e-7 * limits.binomial(dimension + limits.size(variables), limits.size(variables))
+            entry = 1e-7 * limits.binomial(
+                dimension + limits.size(variables), limits.size(variables)
+            )
         seconds = unknowns**2 * (unknowns + sides) * entry + sides**2 * 1e-6
         limits.require(f"the linear system in degree {d}", seconds, 100 * unknowns**2)
 
     def _class(self, roots: list[tuple[Any, int]]) -> Any:
-        return self.graded.of_roots(roots, lambda c: embed(c, self.field), self.order, self.marker)
+        def lift(value: Any) -> Any:
+            value = embed(value, self.field)  # polynomials multiply much faster than fractions
+            return normal_parts(value)[0] if value.denominator().is_constant() else value
+
+        roots = [(lift(root), count) for root, count in roots]
+        return self.field(self.graded.of_roots(roots, lift, self.order, self.marker.numerator()))
 
     def _special_value(self, d: int, i: int, j: int) -> Any:
-        return self._class(special_roots(self.bundle, d, self.lambdas, i, j))
+        return self._class(special_roots(self.bundle, d, self.weights.values, i, j))
 
     def _inverse_omega(self, i: int) -> Any:
         # At d = 0 the step does not matter, and the roots are those of V+ - V- at p_i.
-        roots = special_roots(self.bundle, 0, self.lambdas, i, i)
+        roots = special_roots(self.bundle, 0, self.weights.values, i, i)
         if not all(self._class([(root, 1)]) for root, _ in roots):
             raise _singular(f"Omega is not invertible at p_{i}")
         return self._class([(root, -count) for root, count in roots])
@@ -154,10 +169,14 @@ class LinearSolver:
                 glued = self._truncated(self._bar(self.restrictions[r][i]) * inverse_omega)
                 glued = self._truncated(glued * self.restrictions[d - r][i])
                 for s in range(top + 1):
-                    value = self.field(glued.numerator().coefficient({alpha: s}), glued.denominator())
+                    value = self.field(
+                        glued.numerator().coefficient({alpha: s}), glued.denominator()
+                    )
                     systems["gluing"].append(Equation((i, r, s), s, restriction(i, r, s), value))
             for s in range(top + 1):
-                row = [a - (-1) ** s * b for a, b in zip(restriction(i, d, s), restriction(i, 0, s))]
+                row = [
+                    a - (-1) ** s * b for a, b in zip(restriction(i, d, s), restriction(i, 0, s))
+                ]
                 systems["reciprocity"].append(Equation((i, s), s, row, self.field.zero()))
             for j in (j for j in range(n + 1) if j != i):
                 step = (weights[i] - weights[j]) / d
@@ -176,43 +195,62 @@ class LinearSolver:
 
     def _solve(self, d: int) -> Any:
         equations = [equation for system in self.equations(d).values() for equation in system]
-        unknowns = self.unknowns(d)
         monomials, sides, denominator = self._split([equation.value for equation in equations])
+        # Over a function field the entries stay small only if low powers of kappa are eliminated
+        # first, and the equations come one power of alpha at a time.
+        columns = sorted(enumerate(self.unknowns(d)), key=lambda item: item[1][::-1])
         stages: dict[int, list[list[Any]]] = defaultdict(list)
         for equation, side in zip(equations, sides):
-            stages[equation.stage if self.weights.names else 0].append(equation.row + side)
-        echelon = matrix(self.small_field, 0, len(unknowns) + len(monomials))
-        # Over a function field, eliminating one power of alpha at a time keeps the entries small.
+            row = [equation.row[index] for index, _ in columns]
+            stages[equation.stage if self.weights.names else 0].append(row + side)
+        echelon = matrix(self.small_field, 0, len(columns) + len(monomials))
         for stage in sorted(stages):
             echelon = echelon.stack(matrix(self.small_field, stages[stage])).echelon_form()
             pivots = echelon.pivots()
-            echelon = echelon[: len(pivots)]
-        if pivots[: len(unknowns)] != tuple(range(len(unknowns))):
+            echelon = echelon[: len(pivots)].apply_map(normalized)
+        if pivots[: len(columns)] != tuple(range(len(columns))):
             raise _singular(f"in degree {d} it does not determine Q_{d}")
-        if len(pivots) > len(unknowns):
+        if len(pivots) > len(columns):
             raise ArithmeticError(f"the linear system in degree {d} has no solution")
-        total = self.field.zero()
-        for column, monomial in enumerate(monomials, len(unknowns)):
-            entries = (embed(entry, self.field) for entry in echelon.column(column))
-            terms = (w * self.alpha**mu * self.kappa**nu for w, (mu, nu) in zip(entries, unknowns))
-            total += monomial * sum(terms)
-        return total / denominator
+        solution = {
+            (nu, mu, *monomial): w
+            for row, (_, (mu, nu)) in zip(echelon.rows(), columns)
+            for monomial, w in zip(monomials, row.list()[len(columns) :])
+            if w
+        }
+        return self._join(solution) / denominator
 
     def _split(self, values: list[Any]) -> tuple[list[Any], list[list[Any]], Any]:
-        """Return monomials, each value's coefficients in the weights' field, and a denominator."""
+        """
+        Return the monomials in the marker and the class's variables, each value's coefficients
+        for them in the field of the weights, and a common denominator.
+        """
         denominator = lcm([value.denominator() for value in values])
-        count, rows = len(self.weights.names), []
+        end, rows = 3 + len(self.weights.names), []
         for value in values:
             row: dict[tuple[int, ...], dict[tuple[int, ...], Any]] = defaultdict(dict)
             numerator = value.numerator() * (denominator // value.denominator())
             for exponents, coefficient in numerator.dict().items():
                 e = tuple(exponents)
-                row[e[:3] + (0,) * count + e[3 + count :]][e[3 : 3 + count]] = coefficient
+                row[(e[2], *e[end:])][e[3:end]] = coefficient
             rows.append(row)
         keys = sorted({key for row in rows for key in row})
-        read = self.small_field.ring() if count else lambda terms: terms.get((), 0)
+        read = self.small_field.ring() if self.weights.names else lambda terms: terms.get((), 0)
         sides = [[self.small_field(read(row.get(key, {}))) for key in keys] for row in rows]
-        return [self.field.ring()({key: 1}) for key in keys], sides, denominator
+        return keys, sides, denominator
+
+    def _join(self, coefficients: dict[tuple[int, ...], Any]) -> Any:
+        """Sum coefficients in the weights' field, keyed by the powers of all other variables."""
+        ring = self.field.ring()
+        if not self.weights.names:
+            return self.field(ring(coefficients))
+        common = self.small_field.ring()(lcm([w.denominator() for w in coefficients.values()]))
+        terms = {
+            (*key[:3], *exponents, *key[3:]): c
+            for key, w in coefficients.items()
+            for exponents, c in (w.numerator() * (common // w.denominator())).dict().items()
+        }
+        return self.field(ring(terms)) / embed(common, self.field)
 
     def _append_term(self, d: int) -> None:
         term = self._first_term() if d == 1 else self._solve(d)

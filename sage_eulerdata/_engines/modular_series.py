@@ -9,7 +9,7 @@ from numpy.lib.stride_tricks import as_strided
 
 from .residues import Array, reduce
 
-_CACHE_BYTES = 2**20
+_CACHE_BYTES = 2**19
 
 
 def dot_length(length: int) -> int:
@@ -39,7 +39,7 @@ class Multiplier:
     @staticmethod
     def block_width(length: int) -> int:
         """Return the number of coefficients that one row of the matrix product yields."""
-        return 8 * max(1, round(isqrt(length) / 6))
+        return 8 * min(4, max(1, round(isqrt(length) / 8)))
 
     def __call__(self, series: Array) -> Array:
         blocks, width = self._blocks, self._width
@@ -47,7 +47,7 @@ class Multiplier:
         self._reversed[:, span - self._length : span] = series[:, ::-1]
         product = np.empty((len(series), blocks, width))
         # Early coefficients need only the first columns, which saves up to half of the work.
-        step = blocks if blocks < 16 else 8
+        step = -(-blocks // -(-blocks // 16))
         for start in range(0, blocks, step):
             stop = min(start + step, blocks)
             left = self._toeplitz[:, start:stop, : stop * width].copy()

@@ -144,7 +144,11 @@ class Reconstruction:
 
     def _associativity(self, d: int, insertions: Insertions) -> Rule:
         """The WDVV equation for `H`, `H^{a-1}` and the two highest powers."""
-        lower, shared, (second, first) = (0, insertions[0][1] - 1), insertions[1:-2], insertions[-2:]
+        lower, shared, (second, first) = (
+            (0, insertions[0][1] - 1),
+            insertions[1:-2],
+            insertions[-2:],
+        )
         crossed = yield from self._boundary(d, (_H, first), (lower, second), shared)
         # The one term left out of this sum is the invariant itself.
         rest = yield from self._boundary(d, (_H, lower), (first, second), shared, first_degree=1)
@@ -172,10 +176,14 @@ class Reconstruction:
                     break
                 far_excess = whole - excess - 2
                 for a in range(max(low - excess, 0), min(high - excess, n) + 1):
-                    dual = range(max(n - a, far_low - far_excess), min(far_high - far_excess, n) + 1)
+                    dual = range(
+                        max(n - a, far_low - far_excess), min(far_high - far_excess, n) + 1
+                    )
                     value = dual and (yield d_near, (*near, (0, a)))
                     for b in dual if value else ():
                         if pairing := self._inverse_omega[a + b - n]:
                             other = yield d - d_near, (*far, (0, b))
-                            total += value * other * pairing * (count * d_near if weighted else count)
+                            total += (
+                                value * other * pairing * (count * d_near if weighted else count)
+                            )
         return total

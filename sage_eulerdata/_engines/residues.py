@@ -34,12 +34,11 @@ class _OneThread:
     def __init__(self) -> None:
         # OpenBLAS crashes if two threads change its thread count at once.
         self._lock, self._users = Lock(), 0
-        self._pools: Any = None
+        self._pools = ThreadpoolController()
 
     def __enter__(self) -> None:
         with self._lock:
             if not self._users:
-                self._pools = self._pools or ThreadpoolController()
                 self._limit = self._pools.limit(limits=1, user_api="blas")
             self._users += 1
 
@@ -74,10 +73,11 @@ def balanced(value: Any, prime: int) -> int:
 
 def running_products(factors: Array, multiply: Callable[[Array, Array], Array]) -> Array:
     """Return the products of all initial segments along the last axis."""
-    products, span = factors.copy(), 1
-    while span < products.shape[-1]:
-        products[..., span:] = multiply(products[..., span:], products[..., :-span])
-        span *= 2
+    products, count = factors.copy(), factors.shape[-1]
+    if count > 1:
+        pairs = running_products(multiply(factors[..., :-1:2], factors[..., 1::2]), multiply)
+        products[..., 1::2] = pairs
+        products[..., 2::2] = multiply(pairs[..., : (count - 1) // 2], factors[..., 2::2])
     return products
 
 

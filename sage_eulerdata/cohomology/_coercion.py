@@ -13,7 +13,7 @@ from sage.structure.coerce_exceptions import CoercionException
 from .._support.scalars import scalar
 
 
-class CohomologyFunctor(ConstructionFunctor):  # type: ignore[misc]
+class CohomologyFunctor(ConstructionFunctor):
     """Sends a ring of scalars to the cohomology of one space with those scalars."""
 
     rank = 9.2  # after polynomials and fractions, before matrices
@@ -41,7 +41,7 @@ class CohomologyFunctor(ConstructionFunctor):  # type: ignore[misc]
         return "EquivariantCohomology"
 
 
-class ScalarArithmetic(Action):  # type: ignore[misc]
+class ScalarArithmetic(Action):
     """
     Arithmetic with the scalars for which coercion is not enough.
 

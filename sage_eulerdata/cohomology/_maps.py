@@ -46,11 +46,11 @@ class _DefinedMap:
         return saving.reduction("map", [ring._data(), method, arguments])
 
 
-class _RingMap(_DefinedMap, RingHomomorphism):  # type: ignore[misc]
+class _RingMap(_DefinedMap, RingHomomorphism):
     pass
 
 
-class _AdditiveMap(_DefinedMap, Morphism):  # type: ignore[misc]
+class _AdditiveMap(_DefinedMap, Morphism):
     def _repr_type(self) -> str:
         return "Additive"
 

@@ -89,7 +89,7 @@ class Weights:
                 raise ValueError(f"{shown(name)} is not the name of a variable")
             if self.reserves(name):
                 raise ValueError(
-                    f"the variable name {name} clashes with kappa, alpha or a weight; choose another"
+                    f"the variable {name} clashes with kappa, alpha or a weight; choose another"
                 )
         return tuple(names)
 

@@ -23,7 +23,7 @@ _MAX_PRINTED_TERMS = 400
 _CHEAP_EXPANSION = 20000
 
 
-class EquivariantCohomologyClass(CommutativeAlgebraElement):  # type: ignore[misc]
+class EquivariantCohomologyClass(CommutativeAlgebraElement):
     r"""
     An element of an :class:`~sage_eulerdata.EquivariantCohomologyRing`.
 
@@ -78,7 +78,9 @@ class EquivariantCohomologyClass(CommutativeAlgebraElement):  # type: ignore[mis
         names = self.parent()._variables
         images = [kappa, alpha, *(elementary_symmetric(weights) if symmetric else weights)]
         images = [*map(ring._cover_field, images), *map(ring._generator, names)]
-        stored = FractionFieldElement(self.parent()._cover_field, numerator, denominator, False, False)
+        stored = FractionFieldElement(
+            self.parent()._cover_field, numerator, denominator, False, False
+        )
         if (result := substituted(stored, images)) is None:
             raise ZeroDivisionError("the class has a pole at these weights")
         return result
@@ -181,7 +183,8 @@ class EquivariantCohomologyClass(CommutativeAlgebraElement):  # type: ignore[mis
             5*kappa - 6
         """
         target, images = self.parent()._specialized(weights)
-        return target._from_fraction(self._substituted(target, *target._cover.gens()[:2], images))
+        kappa, alpha = target._cover.gens()[:2]
+        return target._from_fraction(self._substituted(target, kappa, alpha, images))
 
     def nonequivariant_limit(self) -> Any:
         r"""
@@ -278,7 +281,11 @@ class EquivariantCohomologyClass(CommutativeAlgebraElement):  # type: ignore[mis
 
     def __invert__(self) -> Any:
         ring, (numerator, denominator) = self.parent(), self._parts()
-        if numerator and numerator.degree(ring._cover.gen(0)) <= 0 and ring._may_divide_by(numerator):
+        if (
+            numerator
+            and numerator.degree(ring._cover.gen(0)) <= 0
+            and ring._may_divide_by(numerator)
+        ):
             return ring._element(denominator, numerator)
         limits.require("this inverse", 1e-6 * limits.power(4, len(ring._weights.names)))
         values = self._unit_restrictions()

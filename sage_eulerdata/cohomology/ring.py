@@ -34,7 +34,7 @@ from ._weights import ALPHA, KAPPA, Weights, interpolate
 from .element import EquivariantCohomologyClass
 
 
-class EquivariantCohomologyRing(UniqueRepresentation, Parent):  # type: ignore[misc]
+class EquivariantCohomologyRing(UniqueRepresentation, Parent):
     r"""
     The `S^1 \times T`-equivariant cohomology of the linear sigma model `N_d` of `P^n`.
 
@@ -73,7 +73,12 @@ class EquivariantCohomologyRing(UniqueRepresentation, Parent):  # type: ignore[m
 
     @staticmethod
     def __classcall_private__(
-        cls: Any, n: Any, d: Any = 0, weights: Any = None, variables: Any = (), localized: Any = False
+        cls: Any,
+        n: Any,
+        d: Any = 0,
+        weights: Any = None,
+        variables: Any = (),
+        localized: Any = False,
     ) -> Any:
         torus = Weights(base_dimension(n), weights)
         return UniqueRepresentation.__classcall__(
@@ -285,7 +290,10 @@ class EquivariantCohomologyRing(UniqueRepresentation, Parent):  # type: ignore[m
         """
         point = self._fixed_point(i, r)
         dual = self._from_fraction(self._other_points(point, self._generator(KAPPA)))
-        origin, text = (self, "gysin_map", list(point)), "push-forward from p_({},{})".format(*point)
+        origin, text = (
+            (self, "gysin_map", list(point)),
+            "push-forward from p_({},{})".format(*point),
+        )
         return morphism(origin, self.base_ring(), self, lambda a: self(a) * dual, text, False)
 
     def bar_map(self) -> Any:
@@ -330,7 +338,9 @@ class EquivariantCohomologyRing(UniqueRepresentation, Parent):  # type: ignore[m
             sage: R.specialization_map([2, 3])(R.kappa()^2), R.specialization_map()(R.kappa()^2)
             (5*kappa - 6, 0)
         """
-        target, images = self._specialized(self._vanishing_weights() if weights is None else weights)
+        target, images = self._specialized(
+            self._vanishing_weights() if weights is None else weights
+        )
         values = dict(zip(self._weights.names, map(str, images)))
         text = ", ".join(f"{name} |--> {value}" for name, value in values.items())
         origin = (self, "specialization_map", [values])
@@ -402,7 +412,9 @@ class EquivariantCohomologyRing(UniqueRepresentation, Parent):  # type: ignore[m
         names = len(self._weights.names) + 1
         terms = limits.binomial(limits.size(self._point_count) + names, names)
         terms = min(terms, limits.size(self._point_count) * limits.power(self._d + 2, names))
-        limits.require(f"the relation of N_{self._d}", terms * limits.size(self._point_count) * 1e-7)
+        limits.require(
+            f"the relation of N_{self._d}", terms * limits.size(self._point_count) * 1e-7
+        )
         factors = (value - self._fixed_weight(*p) for p in self._points() if p != omitted)
         return prod(factors, self._cover_field.one())
 
@@ -423,13 +435,17 @@ class EquivariantCohomologyRing(UniqueRepresentation, Parent):  # type: ignore[m
                 numerator = numerator.reduce([relation])
             else:  # weights of higher degree, or with denominators
                 lead, first = relation.coefficient({kappa: top}), {kappa: top + excess}
-                numerator = lead * numerator - numerator.coefficient(first) * kappa**excess * relation
+                numerator = (
+                    lead * numerator - numerator.coefficient(first) * kappa**excess * relation
+                )
                 denominator *= lead
         if not denominator.is_constant():
             common = numerator.gcd(denominator)
             numerator, denominator = numerator // common, denominator // common
             if not self._may_divide_by(denominator):
-                raise ValueError("the class has alpha in a denominator; use the ring's localization()")
+                raise ValueError(
+                    "the class has alpha in a denominator; use the ring's localization()"
+                )
         if (scale := denominator.lc()) != 1:
             numerator, denominator = numerator * ~scale, denominator * ~scale
         return self.element_class(self, numerator, denominator, symmetric)
@@ -562,7 +578,14 @@ class EquivariantCohomologyRing(UniqueRepresentation, Parent):  # type: ignore[m
         """
         kappa, last = self.kappa(), self._element(self._cover.gens()[-1])
         extra = self(self.weights()[-1]) / 2 if self._cover.ngens() == 2 else ~last
-        return [self.zero(), self.one(), kappa, self.alpha(), self._an_element_(), kappa / 2 - extra]
+        return [
+            self.zero(),
+            self.one(),
+            kappa,
+            self.alpha(),
+            self._an_element_(),
+            kappa / 2 - extra,
+        ]
 
     def _an_element_(self) -> Any:
         # Sage finds its coercions with this element, so building it must need none.

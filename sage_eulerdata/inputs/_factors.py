@@ -172,11 +172,12 @@ def _from_expression(series: Any, scale: Any, precision: int | None) -> Factor:
     variables = {str(variable): variable for variable in series.variables()}
     name = _series_variable(tuple(sorted(variables)))
     t = variables.get(name)
-    if series.is_series() and not series.is_terminating_series():
+    is_expansion = type(series).__name__ == "SymbolicSeries"
+    if is_expansion and not series.is_terminating_series():
         precision = min(int(series.degree(t)), precision or int(series.degree(t)))
         series = series.truncate()
     else:
-        series = series.truncate() if series.is_series() else series
+        series = series.truncate() if is_expansion else series
         try:
             value = scalar(series, "the series")
         except ValueError:

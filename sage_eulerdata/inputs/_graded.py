@@ -116,8 +116,9 @@ class GradedClass:
         one = lift(self.field.one())
         top, bottom = lift(self.lead ** sum(count for _, count in roots)), one
         exact = [] if order is not None else self.unit_coefficients((self.degree or 0) + 1)
+        scaled = [lift(c) * marker**k for k, c in enumerate(exact)]
         for root, count in roots:
-            unit = sum((lift(c) * (marker * root) ** k for k, c in enumerate(exact) if k), one)
+            unit = sum((c * root**k for k, c in enumerate(scaled) if k), one)
             value = (unit * root**self.euler_power if euler is None else unit) ** abs(count)
             top, bottom = (top * value, bottom) if count > 0 else (top, bottom * value)
         if euler is not None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
 from typing import Any
 
 from sage.rings.integer import Integer
@@ -154,7 +155,7 @@ class ConcavexBundle(SageObject):
             sage: ConcavexBundle(2, "T + O(-1)").rank()
             3
         """
-        return Integer(sum(self._splitting().values()))
+        return Integer(sum(self._splitting.values()))
 
     def splitting_type(self) -> tuple[tuple[Integer, ...], tuple[Integer, ...]]:
         r"""
@@ -169,7 +170,7 @@ class ConcavexBundle(SageObject):
         """
         rank = limits.size(self.rank())
         limits.require("listing the splitting type", rank * 1e-6, rank * 100)
-        degrees = sorted(map(Integer, self._splitting().elements()), key=abs, reverse=True)
+        degrees = sorted(map(Integer, self._splitting.elements()), key=abs, reverse=True)
         return tuple(a for a in degrees if a >= 0), tuple(-a for a in degrees if a < 0)
 
     def induced_rank(self, d: Any) -> Integer:
@@ -211,6 +212,7 @@ class ConcavexBundle(SageObject):
         """
         return self._excess(0) == self._excess(1) == 0
 
+    @cached_property
     def _splitting(self) -> Counter[int]:
         degrees: Counter[int] = Counter()
         for summand, count in self._summands:
@@ -219,7 +221,7 @@ class ConcavexBundle(SageObject):
 
     def _induced_rank(self, d: int) -> int:
         """Return the rank of `U_d`, with `U_0 = V^+ - V^-`."""
-        return sum(m * (a * d + 1) * (1 if a >= 0 else -1) for a, m in self._splitting().items())
+        return sum(m * (a * d + 1) * (1 if a >= 0 else -1) for a, m in self._splitting.items())
 
     def _excess(self, d: int) -> int:
         """Return the paper's `s`."""

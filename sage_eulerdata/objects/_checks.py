@@ -16,7 +16,7 @@ from ..inputs._graded import GradedClass
 from ..inputs.bundles import ConcavexBundle, moduli_dimension
 
 
-class CheckResult(SageObject):  # type: ignore[misc]
+class CheckResult(SageObject):
     r"""
     The outcome of a check. It is true if the check passed, and otherwise says where it fails.
 
@@ -141,7 +141,9 @@ class Checker:
         """Return whether Omega and the special values agree."""
         if any(self._differ(self.at(0, i), other.at(0, i)) for i in self.indices):
             return False
-        failures = self.special_values(degree, lambda d, i, j: self.on_cover(other.at(d, i), i, j, d))
+        failures = self.special_values(
+            degree, lambda d, i, j: self.on_cover(other.at(d, i), i, j, d)
+        )
         return next(failures, None) is None
 
     def special_value(

@@ -113,7 +113,9 @@ class NumberStore:
         if len(points) == 1:
             _extend(self.states[marks, points[0]], family.twist(points[0]), marks, degree, executor)
         elif points:
-            tasks = [(_extend, self.states[marks, p], family.twist(p), marks, degree) for p in points]
+            tasks = [
+                (_extend, self.states[marks, p], family.twist(p), marks, degree) for p in points
+            ]
             point_of = {id(task): point for task, point in zip(tasks, points)}
 
             def keep(task: Task, state: Invariants) -> None:

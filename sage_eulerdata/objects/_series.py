@@ -108,7 +108,9 @@ def mirror_map(bundle: ConcavexBundle, degree: int) -> Any:
     r"""Return `q \exp(I_1 / I_0)`, where `I = I_0 + I_1 H/z + \cdots` for the Euler class."""
     factors = limits.size(sum(map(abs, bundle._k_class())) + bundle._n)
     seconds = factors * (1e-5 * limits.size(degree) + 1e-8 * limits.size(degree) ** 2.5)
-    limits.require(f"the mirror map to degree {degree}", seconds, factors * limits.size(degree) ** 2)
+    limits.require(
+        f"the mirror map to degree {degree}", seconds, factors * limits.size(degree) ** 2
+    )
     value, slope, vanishing = QQ.one(), QQ.zero(), 0
     constant, linear = [value], [slope]
     for d in range(1, degree):

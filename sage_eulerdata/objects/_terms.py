@@ -65,7 +65,9 @@ def require_size(
 ) -> None:
     """Refuse a term with too many monomials."""
     rank = abs(bundle._induced_rank(d)) + bundle.rank()
-    degree = int(graded.euler_power * rank + ((graded.degree or 0) * rank if order is None else order))
+    degree = int(
+        graded.euler_power * rank + ((graded.degree or 0) * rank if order is None else order)
+    )
     degree = max(degree, 1)
     if weights.is_generic:
         count = min(weights.n + 1, degree if symmetric else weights.n + 1, 1000)
@@ -76,7 +78,9 @@ def require_size(
     monomials = Support(((1, *sizes, *(1,) * groups), (1,) * len(graded.parameters)), degree).size()
     # Beyond the dimension, a higher degree adds only powers of the weights.
     words = 1 + limits.size(degree) / 16
-    seconds = 2e-8 * monomials**1.25 * (limits.size(d) + 1) ** 2 * words + limits.size(weights.n) * 1e-4
+    seconds = (
+        2e-8 * monomials**1.25 * (limits.size(d) + 1) ** 2 * words + limits.size(weights.n) * 1e-4
+    )
     limits.require(f"{name} on P^{weights.n}", seconds, monomials * (400 + 8 * words))
 
 
@@ -126,7 +130,7 @@ class TermStore:
         weights = self.weights
         if weights.is_generic:
             # The ratios of such weights avoid every relation that the systems have to tell apart.
-            base = max(2 * d + 3, 29, *(abs(s.twist) + 2 for s, _ in self.bundle._summands))
+            base = max(2 * d + 3, 11, *(abs(s.twist) + 2 for s, _ in self.bundle._summands))
             weights = Weights(n, [base**i for i in range(n + 1)])
         return self.solver(d, order, weights).limit(d)
 
@@ -149,7 +153,9 @@ class TermStore:
         # The engine's variables are kappa, alpha, the weights, the y_g, y_e and the parameters.
         ring, start = self._ring(d, weights), 2 + len(weights.names)
         middle = start + len(graded.scales)
-        places = [graded.parameters.index(v) if v in graded.parameters else -1 for v in graded.variables]
+        places = [
+            graded.parameters.index(v) if v in graded.parameters else -1 for v in graded.variables
+        ]
         by_degrees: dict[tuple[int, ...], Terms] = defaultdict(dict)
         for exponents, coefficient in (item for part in parts for item in part.items()):
             if total_order is None or exponents[middle] == graded.euler_power * rank:
@@ -183,7 +189,9 @@ class TermStore:
         # A truncated class has b(0) = 1, so its Euler factor is the top part of 1 + y_e t.
         series = (t if order is None else 1 + gens[middle] * t) ** graded.euler_power
         for y, group in zip(gens[names:], graded.series(length)):
-            series *= t.parent()([polynomial(c, gens[middle + 1 :]) * y**k for k, c in enumerate(group)])
+            series *= t.parent()(
+                [polynomial(c, gens[middle + 1 :]) * y**k for k, c in enumerate(group)]
+            )
         coefficients = [c.dict() for c in series.list()[: None if order is None else length]]
         return EulerTerms(self.bundle, count, [e.dict() for e in elementary], coefficients, order)
 

@@ -35,7 +35,7 @@ class EulerData(EulerSequence):
 
     - ``bundle`` -- a :class:`~sage_eulerdata.ConcavexBundle`
     - ``multiplicative_class`` -- a :class:`~sage_eulerdata.MultiplicativeClass` or its name
-    - ``weights`` -- the torus weights of the `Q_d` (default: generic); `K_d` does not depend on them
+    - ``weights`` -- the torus weights of the `Q_d` (default: generic); `K_d` is the same for all
     - ``max_degree`` -- the cohomological degree up to which ``Q[d]`` is computed; a class that
       is an infinite series needs it for ``Q[d]``, though not for `K_d`
 
@@ -69,7 +69,12 @@ class EulerData(EulerSequence):
         self._terms = terms = TermStore(self._bundle, self._class._graded, monoid._weights)
 
         def data() -> dict[str, Any]:
-            return {"kind": "euler", **source.data(), "numbers": numbers.data(), "terms": terms.data()}
+            return {
+                "kind": "euler",
+                **source.data(),
+                "numbers": numbers.data(),
+                "terms": terms.data(),
+            }
 
         def term(d: int) -> Any:
             return terms.term(d, source.max_degree, "mirror")
@@ -149,7 +154,9 @@ class EulerData(EulerSequence):
             sage: EulerData(ConcavexBundle.tangent(2), "chern").intersection_numbers(3)
             {1: 6*x^3, 2: 3/4*x^3, 3: 2/9*x^3}
         """
-        return self._integrals(range(1, integer(degree, "the degree", 1) + 1), (), algorithm, executor)
+        return self._integrals(
+            range(1, integer(degree, "the degree", 1) + 1), (), algorithm, executor
+        )
 
     def instanton_numbers(
         self,
@@ -183,7 +190,9 @@ class EulerData(EulerSequence):
             ValueError: the multiple-cover formula does not hold for O(6) on P^4...formal=True...
         """
         degree, bundle = integer(degree, "the degree", 1), self._bundle
-        powers = tuple(integer(a, "an insertion", 1) for a in sequence(insertions, "the insertions"))
+        powers = tuple(
+            integer(a, "an insertion", 1) for a in sequence(insertions, "the insertions")
+        )
         if max(powers, default=0) > bundle._n:
             raise ValueError(f"H^{max(powers)} is 0 on P^{bundle._n}, so it is no insertion")
         if bundle.slope() and not formal:
@@ -220,14 +229,18 @@ class EulerData(EulerSequence):
             if algorithm == "linear_system":
                 values[d] = self._read_number(d, algorithm, None)
             else:
-                value = graph_sum.class_integral(self._bundle, b._factors, d, powers, b._graded.field)
+                value = graph_sum.class_integral(
+                    self._bundle, b._factors, d, powers, b._graded.field
+                )
                 values[d] = b._value(value)
         return {d: values[d] for d in degrees}
 
     def _read_number(self, d: int, algorithm: str, formula: Any) -> Any:
         formula, bundle = choice(formula, "formula", readout.FORMULAS), self._bundle
         field = self._class._graded.field
-        if formula == "section_4" and self._class != MultiplicativeClass.chern(self._only_variable()):
+        if formula == "section_4" and self._class != MultiplicativeClass.chern(
+            self._only_variable()
+        ):
             raise ValueError("section 4 covers only the Euler class and the Chern polynomial in x")
         limit = self._terms.limit(d, algorithm)
         value = readout.intersection_number(limit, bundle._n, d, field, formula, bundle._excess(d))
@@ -312,7 +325,9 @@ class EulerData(EulerSequence):
             ([120, 770/z, 575/z^2], 113400)
         """
         degree = integer(degree, "the degree", 1)
-        max_degree = self._source.max_degree if max_degree is None else integer(max_degree, "max_degree", 0)
+        max_degree = (
+            self._source.max_degree if max_degree is None else integer(max_degree, "max_degree", 0)
+        )
         return _series.i_function(self._bundle, self._class._graded, degree, max_degree)
 
     def j_function(self, degree: Any) -> Any:
@@ -327,7 +342,9 @@ class EulerData(EulerSequence):
             sage: EulerData(ConcavexBundle(4, [5])).j_function(2)[1].list()[:4]
             [0, 0, 575/z^2, (-1150)/z^3]
         """
-        return _series.j_function(self._bundle, self._class._graded, integer(degree, "the degree", 1))
+        return _series.j_function(
+            self._bundle, self._class._graded, integer(degree, "the degree", 1)
+        )
 
     def _require_calabi_yau(self, name: str, threefold: bool) -> None:
         if self._bundle.slope() or (threefold and not self._bundle.is_critical()):
@@ -385,13 +402,18 @@ class EulerData(EulerSequence):
         """
         self._require_calabi_yau("Yukawa coupling", threefold=True)
         numbers = self.intersection_numbers(degree, executor=executor)
-        terms = [_series.triple_intersection(self._bundle), *(d**3 * QQ(k) for d, k in numbers.items())]
+        terms = [
+            _series.triple_intersection(self._bundle),
+            *(d**3 * QQ(k) for d, k in numbers.items()),
+        ]
         return PowerSeriesRing(QQ, "q")(terms, len(terms))
 
 
 def _read_euler_data(monoid: Any, data: dict[str, Any]) -> EulerData:
     source = Source.from_data(data)
-    result = EulerData(source.bundle, source.multiplicative_class, monoid._weights, source.max_degree)
+    result = EulerData(
+        source.bundle, source.multiplicative_class, monoid._weights, source.max_degree
+    )
     result._numbers.restore(data["numbers"])
     result._terms.restore(data["terms"])
     return result

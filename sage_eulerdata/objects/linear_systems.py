@@ -15,7 +15,7 @@ from .._support.scalars import embed, normalized, rational_functions
 _INDICES = dict(zip(SYSTEMS, ("irs", "is", "ij", "sj")))
 
 
-class LinearSystems(SageObject):  # type: ignore[misc]
+class LinearSystems(SageObject):
     r"""
     The systems (1) to (4) of section 3 of the paper, for the coefficients `w_{\mu\nu}` of
     `\alpha^\mu \kappa^\nu` in `Q_d`.
@@ -113,8 +113,9 @@ class LinearSystems(SageObject):  # type: ignore[misc]
         return f"{title}, with equations{counts}"
 
     def _latex_(self) -> str:
+        columns = len(self.unknowns())
         rows = r" \\ ".join(
-            rf"({k}) & \text{{{name.replace('_', ' ')}}} & {len(system)} \times {len(self.unknowns())}"
+            rf"({k}) & \text{{{name.replace('_', ' ')}}} & {len(system)} \times {columns}"
             for k, (name, system) in enumerate(self._systems.items(), 1)
         )
         return rf"\begin{{array}}{{llr}} {rows} \end{{array}}"

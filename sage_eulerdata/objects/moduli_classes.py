@@ -46,7 +46,7 @@ def _degree(monomial: _Monomial) -> int:
     return sum(symbol.degree() * exponent for symbol, exponent in monomial)
 
 
-class StableMapsClass(CommutativeAlgebraElement):  # type: ignore[misc]
+class StableMapsClass(CommutativeAlgebraElement):
     r"""
     An element of :class:`~sage_eulerdata.StableMaps`: a polynomial in its classes.
 

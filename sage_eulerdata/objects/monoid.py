@@ -24,7 +24,7 @@ from ._checks import Checker, CheckResult
 from ._sequences import Generator, Source
 
 
-class EulerSequence(MonoidElement):  # type: ignore[misc]
+class EulerSequence(MonoidElement):
     r"""
     An element of an :class:`~sage_eulerdata.EulerDataMonoid`: a lazy sequence of classes.
 
@@ -190,7 +190,7 @@ class EulerSequence(MonoidElement):  # type: ignore[misc]
         return saving.reduction("sequence", {**self.parent()._data(), "factors": factors})
 
 
-class EulerDataMonoid(UniqueRepresentation, Parent):  # type: ignore[misc]
+class EulerDataMonoid(UniqueRepresentation, Parent):
     r"""
     Sequences of classes on the `N_d` under the termwise product.
 
@@ -273,7 +273,9 @@ class EulerDataMonoid(UniqueRepresentation, Parent):  # type: ignore[misc]
         _checked_bundle(bundle)._require_base(self._n)
         b = MultiplicativeClass(multiplicative_class)
         self._weights.checked_variables(b._graded.variables)
-        return Source(bundle, b, None if max_degree is None else integer(max_degree, "max_degree", 0))
+        return Source(
+            bundle, b, None if max_degree is None else integer(max_degree, "max_degree", 0)
+        )
 
     def _hypergeometric(self, source: Source) -> Any:
         return self.element_class(self, [_sequences.hypergeometric(source, self._weights)])

@@ -26,7 +26,7 @@ from .moduli_classes import StableMapsClass, _degree, _Monomial, _Symbol
 _ALGORITHMS = ("mirror", "graph_sum")
 
 
-class StableMaps(UniqueRepresentation, Parent):  # type: ignore[misc]
+class StableMaps(UniqueRepresentation, Parent):
     r"""
     The graded ring of polynomials in the classes of `\overline{M}_{0,m}(P^n, d)`.
 
@@ -190,7 +190,9 @@ class StableMaps(UniqueRepresentation, Parent):  # type: ignore[misc]
         return self._symbol(CHARACTER, k, bundle) if k else self(bundle._induced_rank(self._d))
 
     def _degrees(self) -> range:
-        limits.require("a class with a part in every degree", limits.size(self.dimension()) ** 2 * 1e-7)
+        limits.require(
+            "a class with a part in every degree", limits.size(self.dimension()) ** 2 * 1e-7
+        )
         return range(self.dimension() + 1)
 
     def jet_class(self, order: Any, degree: Any, mark: Any = 1) -> Any:
@@ -246,13 +248,17 @@ class StableMaps(UniqueRepresentation, Parent):  # type: ignore[misc]
             6
             sage: M.integrate(M.psi(1))
             doctest:warning...
-            UserWarning: the integral is 0: the integrand has degree 1, but the space has dimension 4
+            UserWarning: the integral is 0: the integrand has degree 1,
+            but the space has dimension 4
             0
         """
         return self._integrate(self(integrand), algorithm, executor)
 
     def _integrate(self, integrand: Any, algorithm: Any, executor: Any) -> Any:
-        algorithm, executor = choice(algorithm, "algorithm", _ALGORITHMS), checked_executor(executor)
+        algorithm, executor = (
+            choice(algorithm, "algorithm", _ALGORITHMS),
+            checked_executor(executor),
+        )
         top = integrand.part_of_degree(self.dimension())
         if integrand and not top:
             degrees = ", ".join(map(str, sorted(set(map(_degree, integrand._terms)))))
@@ -265,7 +271,9 @@ class StableMaps(UniqueRepresentation, Parent):  # type: ignore[misc]
         values = self._evaluate({term for term, _ in terms}, algorithm, executor)
         return sum((c * values[term] for term, c in terms), QQ.zero())
 
-    def _evaluate(self, terms: set[Integrand], algorithm: str, executor: Any) -> dict[Integrand, Any]:
+    def _evaluate(
+        self, terms: set[Integrand], algorithm: str, executor: Any
+    ) -> dict[Integrand, Any]:
         if algorithm == "graph_sum":
             return graph_sum.integrals(self._n, self._d, list(terms)) if terms else {}
         if missing := [term for term in terms if term not in self._integrals]:
@@ -286,7 +294,9 @@ class StableMaps(UniqueRepresentation, Parent):  # type: ignore[misc]
                 codimensions += [symbol.number] * exponent
             else:
                 marks[symbol.number - 1][symbol.kind == "H"] = exponent
-        return Integrand(tuple(sorted((k, a) for k, a in marks)), tuple(codimensions), tuple(classes))
+        return Integrand(
+            tuple(sorted((k, a) for k, a in marks)), tuple(codimensions), tuple(classes)
+        )
 
     def chern_numbers(
         self, bundle: Any, algorithm: Any = None, *, executor: Any = None
@@ -303,16 +313,23 @@ class StableMaps(UniqueRepresentation, Parent):  # type: ignore[misc]
             {(1, 1): 9, (2,): 6}
         """
         bundle, top = self._bundle(bundle), int(self.dimension())
-        algorithm, executor = choice(algorithm, "algorithm", _ALGORITHMS), checked_executor(executor)
+        algorithm, executor = (
+            choice(algorithm, "algorithm", _ALGORITHMS),
+            checked_executor(executor),
+        )
         count = limits.power(2.72, pi * sqrt(2 * limits.size(top) / 3)) / (7 * limits.size(top) + 1)
-        limits.require(f"the list of Chern numbers in dimension {top}", count**2 * 1e-6, count * 1000)
+        limits.require(
+            f"the list of Chern numbers in dimension {top}", count**2 * 1e-6, count * 1000
+        )
         products = {}
         for exponents in Support((tuple(range(2, top + 1)),), top).exponents():
             parts = [k for k, e in enumerate(exponents, 2) for _ in range(e)][::-1]
             parts += [1] * (top - sum(parts))
             product = prod((self.chern_class(bundle, k) for k in parts), self.one())
             products[tuple(parts)] = list(map(self._integrand, product._terms))
-        values = self._evaluate({t for terms in products.values() for t in terms}, algorithm, executor)
+        values = self._evaluate(
+            {t for terms in products.values() for t in terms}, algorithm, executor
+        )
         return {parts: QQ(sum(values[t] for t in products[parts])) for parts in sorted(products)}
 
     def _coerce_map_from_(self, other: Any) -> bool:
@@ -322,7 +339,9 @@ class StableMaps(UniqueRepresentation, Parent):  # type: ignore[misc]
         if isinstance(value, StableMapsClass):
             raise ValueError(f"{shown(value)} is a class on another space: {value.parent()}")
         if isinstance(value, str) or scalar(value, "a constant class").parent() is not QQ:
-            raise TypeError(f"{shown(value)} is no class of this space; build it from H(), psi(), ...")
+            raise TypeError(
+                f"{shown(value)} is no class of this space; build it from H(), psi(), ..."
+            )
         return self.element_class(self, {(): scalar(value, "a constant class")})
 
     def _an_element_(self) -> Any:
@@ -334,7 +353,8 @@ class StableMaps(UniqueRepresentation, Parent):  # type: ignore[misc]
         return f"Stable maps of degree {self._d} to P^{self._n} with {marks}"
 
     def _latex_(self) -> str:
-        return rf"\overline{{\mathcal{{M}}}}_{{0,{self._marks}}}(\mathbb{{P}}^{{{self._n}}}, {self._d})"
+        base = rf"\mathbb{{P}}^{{{self._n}}}"
+        return rf"\overline{{\mathcal{{M}}}}_{{0,{self._marks}}}({base}, {self._d})"
 
     def _data(self) -> dict[str, Any]:
         return {"base": [self._n], "curve_class": [self._d], "marks": self._marks}
@@ -350,7 +370,9 @@ def _read_space(data: dict[str, Any]) -> Any:
 def _read_class(data: dict[str, Any]) -> Any:
     space = _read_space(data)
     terms = {
-        tuple((_Symbol(*symbol), exponent) for symbol, exponent in monomial): saving.read_rational(c)
+        tuple((_Symbol(*symbol), exponent) for symbol, exponent in monomial): saving.read_rational(
+            c
+        )
         for monomial, c in data["terms"]
     }
     return space.element_class(space, terms)

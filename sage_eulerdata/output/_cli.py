@@ -131,7 +131,9 @@ def _run(arguments: Sequence[str] | None) -> None:
         _checkpoints(data, options.checkpoint) if options.checkpoint else nullcontext(),
         _workers(options.jobs) if options.jobs > 1 else nullcontext() as executor,
     ):
-        table = invariant_table(data, options.degree, algorithm=options.algorithm, executor=executor)
+        table = invariant_table(
+            data, options.degree, algorithm=options.algorithm, executor=executor
+        )
     print(table.export(options.format), flush=True)
     if data.multiplicative_class() == MultiplicativeClass.euler() and not bundle.is_critical():
         print(

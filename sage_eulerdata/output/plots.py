@@ -65,7 +65,9 @@ def growth_plot(
             raise ValueError(f"every invariant of {q.bundle()} is 0; try the Chern polynomial")
         colour = _COLOURS[index % len(_COLOURS)]
         size = 20 if degree <= 60 else 8
-        picture += point2d(points, color=colour, size=size, legend_label=label, frame=True, axes=False)
+        picture += point2d(
+            points, color=colour, size=size, legend_label=label, frame=True, axes=False
+        )
     picture.axes_labels(["$d$", rf"$\log_{{10}} |{'n' if instanton else 'K'}_d|$"])
     picture.axes_labels_size(1.2)
     picture.set_legend_options(loc="upper left")

@@ -48,7 +48,7 @@ def _cell(value: Any) -> _Cell:
     return str(value), str(latex(value))
 
 
-class InvariantTable(SageObject):  # type: ignore[misc]
+class InvariantTable(SageObject):
     r"""
     A table of exact values, made by :func:`~sage_eulerdata.invariant_table`.
 
@@ -93,7 +93,9 @@ class InvariantTable(SageObject):  # type: ignore[misc]
         if format == "latex":
             return self._typeset("tabular", lambda formula: f"${formula}$")
         if format == "json":
-            return json.dumps(self._records[0] if len(self._records) == 1 else self._records, indent=2)
+            return json.dumps(
+                self._records[0] if len(self._records) == 1 else self._records, indent=2
+            )
         rows = [[text for text, _ in row] for row in self._rows]
         if format == "csv":
             csv.writer(stream := io.StringIO(), lineterminator="\n").writerows(rows)

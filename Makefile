@@ -1,0 +1,42 @@
+# Without Sage: `make demo` and `make test` build an environment with passagemath in .venv.
+# With your own Sage: `make SAGE=sage test`.
+
+VENV ?= .venv
+ifdef SAGE
+PYTHON = $(SAGE) -python
+else
+SAGE = PATH="$(abspath $(VENV))/bin:$$PATH" sage
+PYTHON = $(VENV)/bin/python
+needs = $(addprefix $(VENV)/.has-,$(1))
+endif
+
+.PHONY: demo test lint doc docbuild benchmark
+
+demo: $(call needs,passagemath)
+	$(PYTHON) -m sage_eulerdata 4 "O(5)" --degree 10
+
+test: $(call needs,passagemath test)
+	$(PYTHON) -m pytest -q
+	SAGE='$(SAGE)' $(PYTHON) tests/run_doctests.py
+
+lint: $(call needs,passagemath lint)
+	$(PYTHON) -m ruff check .
+	$(PYTHON) -m ruff format --check .
+	$(PYTHON) -m mypy
+
+doc: $(call needs,passagemath plot doc)
+	$(PYTHON) -m sphinx -W --keep-going -b html doc doc/_build/html
+
+docbuild: $(call needs,passagemath plot docbuild)
+	$(PYTHON) -m sphinx -W --keep-going -b html -c doc/sage_docbuild doc doc/_build/sage
+
+benchmark: $(call needs,passagemath benchmark)
+	$(PYTHON) -m benchmarks
+
+$(VENV)/bin/python:
+	python3 -m venv $(VENV)
+
+.PRECIOUS: $(VENV)/.has-%
+$(VENV)/.has-%: setup.py | $(VENV)/bin/python
+	$(PYTHON) -m pip install --quiet --editable ".[$*]"
+	touch $@
