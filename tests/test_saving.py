@@ -23,7 +23,7 @@ QUINTIC = ConcavexBundle(4, [5])
 
 
 def one_of_each():
-    """The objects in ``data/format_1*.sobj``, with the last three computed further."""
+    """The objects in ``data/format_1.sobj``, with the last three computed further."""
     b = MultiplicativeClass.from_series("(1 + a*t)/(2 - t)") * MultiplicativeClass.chi_y(3)
     ring, space = EquivariantCohomologyRing(1, 1, ["u", "1/u"], "x", True), StableMaps(2, 2, 1)
     local = EulerData(ConcavexBundle(2, [-3]))
@@ -52,9 +52,9 @@ def test_a_pickle_names_only_the_package(value):
     ]
 
 
-@pytest.mark.parametrize("name", ["format_1_passagemath", "format_1_sage_9_5"])
-def test_files_of_format_1_open_whole_and_carry_on(name, monkeypatch):
-    *saved, interrupted = load(str(DATA / f"{name}.sobj"))
+def test_a_file_of_format_1_opens_whole_and_carries_on(monkeypatch):
+    # Both supported Sages wrote exactly these bytes. Never regenerate the file.
+    *saved, interrupted = load(str(DATA / "format_1.sobj"))
     fresh = one_of_each()
     assert saved == fresh
 

@@ -45,6 +45,8 @@ def mirror_table(n: int, growth: int, factors: int, degree: int) -> tuple[float,
     d, length, count = size(degree), size(n) + 1, size(factors)
     terms = min(length * (d + 1), (size(growth) + length) * d + 1)
     words = 1 + terms * log2(2 + (count + length) * d) / 64
-    products = count * d + (d**3 / 6 if growth >= -1 else d)
-    seconds = products * (1e-5 + length**2 * (1e-6 + 1e-8 * terms * words))
+    # A factor of low degree has few powers of h.
+    reach = min(length, 1 + (size(growth) + length) / max(count, 1))
+    products = count * d * reach + length * (d**3 / 6 if growth >= -1 else d)
+    seconds = 1e-5 * count * d + products * length * (1e-6 + 1e-8 * terms * words)
     return seconds, 8 * length * terms * words * (d**2 / 2 if growth >= -1 else d)

@@ -29,12 +29,12 @@ from .._support.scalars import (
     variables_of,
 )
 from ._coercion import CohomologyFunctor, ScalarArithmetic
-from ._maps import morphism
 from ._weights import ALPHA, KAPPA, Weights, interpolate
 from .element import EquivariantCohomologyClass
+from .maps import _WithMaps
 
 
-class EquivariantCohomologyRing(UniqueRepresentation, Parent):
+class EquivariantCohomologyRing(UniqueRepresentation, _WithMaps):
     r"""
     The `S^1 \times T`-equivariant cohomology of the linear sigma model `N_d` of `P^n`.
 
@@ -258,127 +258,6 @@ class EquivariantCohomologyRing(UniqueRepresentation, Parent):
             kappa/alpha
         """
         return self._changed(localized=True)
-
-    # Maps
-
-    def restriction_map(self, i: Any, r: Any = 0) -> Any:
-        r"""
-        Return the ring morphism `i^*_{p_{i,r}}` to the scalars.
-
-        EXAMPLES::
-
-            sage: from sage_eulerdata import *
-            sage: R = EquivariantCohomologyRing(2, 1)
-            sage: R.restriction_map(0, 1)(R.kappa())
-            alpha + lambda0
-        """
-        i, r = self._fixed_point(i, r)
-        origin, text = (self, "restriction_map", [i, r]), f"restriction to p_({i},{r})"
-        return morphism(origin, self, self.base_ring(), lambda a: a.restrict(i, r), text)
-
-    def gysin_map(self, i: Any, r: Any = 0) -> Any:
-        r"""
-        Return the push-forward from `p_{i,r}`, the product with
-        `\prod_{(j,s) \neq (i,r)} (\kappa - \lambda_j - s\alpha)`.
-
-        EXAMPLES::
-
-            sage: from sage_eulerdata import *
-            sage: R = EquivariantCohomologyRing(1)
-            sage: R.gysin_map(0)(3)
-            3*kappa - 3*lambda1
-        """
-        point = self._fixed_point(i, r)
-        dual = self._from_fraction(self._other_points(point, self._generator(KAPPA)))
-        origin, text = (
-            (self, "gysin_map", list(point)),
-            "push-forward from p_({},{})".format(*point),
-        )
-        return morphism(origin, self.base_ring(), self, lambda a: self(a) * dual, text, False)
-
-    def bar_map(self) -> Any:
-        r"""
-        Return the bar involution, as a ring morphism.
-
-        EXAMPLES::
-
-            sage: from sage_eulerdata import *
-            sage: EquivariantCohomologyRing(2, 1).bar_map()
-            Ring endomorphism of Equivariant cohomology ring of N_1 for P^2
-              Defn: kappa |--> kappa - alpha, alpha |--> -alpha
-        """
-        text = f"kappa |--> {self.kappa().bar()}, alpha |--> -alpha"
-        return morphism((self, "bar_map", []), self, self, lambda a: a.bar(), text)
-
-    def pullback_map(self, d: Any = None) -> Any:
-        r"""
-        Return the ring morphism to the cohomology of `N_d`: by default `I^*`, and `I_d^*` for 0.
-
-        EXAMPLES::
-
-            sage: from sage_eulerdata import *
-            sage: EquivariantCohomologyRing(2, 3).pullback_map().codomain()
-            Equivariant cohomology ring of N_2 for P^2
-        """
-        target = self._lower_ring(d)
-        origin = (self, "pullback_map", [target._d])
-        return morphism(origin, self, target, lambda a: a.pullback(d), "kappa |--> kappa")
-
-    def specialization_map(self, weights: Any = None) -> Any:
-        r"""
-        Return the ring morphism to other weights, by default the non-equivariant limit.
-
-        It is defined on the classes that have no pole there. ``weights`` is a list that replaces
-        generic weights, or a dictionary of values for the variables in the weights.
-
-        EXAMPLES::
-
-            sage: from sage_eulerdata import *
-            sage: R = EquivariantCohomologyRing(1)
-            sage: R.specialization_map([2, 3])(R.kappa()^2), R.specialization_map()(R.kappa()^2)
-            (5*kappa - 6, 0)
-        """
-        target, images = self._specialized(
-            self._vanishing_weights() if weights is None else weights
-        )
-        values = dict(zip(self._weights.names, map(str, images)))
-        text = ", ".join(f"{name} |--> {value}" for name, value in values.items())
-        origin = (self, "specialization_map", [values])
-        return morphism(origin, self, target, lambda a: a.specialize(values), text)
-
-    def _lower_ring(self, d: Any) -> Any:
-        if d is None and not self._d:
-            raise ValueError(f"P^{self._n} is N_0, so there is no lower degree to pull back to")
-        d = self._d - 1 if d is None else integer(d, "the degree", 0)
-        if d > self._d:
-            raise ValueError(f"a class on N_{self._d} cannot be pulled back to the larger N_{d}")
-        return self._changed(d=d)
-
-    def _vanishing_weights(self) -> dict[str, int]:
-        zeros = dict.fromkeys(self._weights.names, 0)
-        if not self._weights.is_polynomial() or any(self._specialized(zeros)[0].weights()):
-            raise ValueError(
-                "the non-equivariant limit needs weights that tend to 0: generic ones, "
-                "or multiples of a variable"
-            )
-        return zeros
-
-    def _specialized(self, weights: Any) -> tuple[Any, list[Any]]:
-        """Return the ring at other weights, and the values there of the weights' variables."""
-        names = self._weights.names
-        if isinstance(weights, Mapping):
-            given = {str(name): value for name, value in weights.items()}
-            for name in set(given) - set(names):
-                raise ValueError(f"{shown(name)} is not a variable of the weights")
-            images = [scalar(given.get(name, name), "a weight") for name in names]
-        elif self._weights.is_generic:
-            images = list(Weights(self._n, weights).values)
-        else:
-            raise ValueError("a list replaces generic weights only; give a dictionary of values")
-        field = rational_functions(sorted({name for w in images for name in variables_of(w)}))
-        images = [embed(image, field) for image in images]
-        target = self._changed(weights=[w(*images) if names else w for w in self._weights.values])
-        return target, [embed(image, target._cover_field) for image in images]
 
     # The representation: fractions in the cover, QQ[kappa, alpha, weights, variables]
 
@@ -630,7 +509,7 @@ def _read_class(data: dict[str, Any]) -> Any:
 
 def _read_map(data: list[Any]) -> Any:
     ring, method, arguments = data
-    if not method.endswith("_map") or method not in vars(EquivariantCohomologyRing):
+    if not method.endswith("_map") or method not in vars(_WithMaps):
         raise ValueError(f"the saved data names an unknown map, {shown(method)}")
     return getattr(_read_ring(ring), method)(*arguments)
 

@@ -186,7 +186,12 @@ def _from_expression(series: Any, scale: Any, precision: int | None) -> Factor:
         else:
             return _from_fraction(value, name, scale)
         precision = precision or DEFAULT_PRECISION
-        series = series.taylor(t, 0, precision - 1)
+        try:
+            series = series.taylor(t, 0, precision - 1)
+        except ImportError as error:
+            raise ValueError(
+                "this Sage has no Maxima to expand the expression; pass a power series instead"
+            ) from error
     terms = {power: coefficient for coefficient, power in series.coefficients(t)}
     if any(power not in QQ or QQ(power).denominator() != 1 or power < 0 for power in terms):
         raise ValueError(f"{shown(series)} is not a power series in {name}")

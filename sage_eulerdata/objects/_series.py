@@ -50,7 +50,7 @@ def i_function(
     r"""Return `\sum_d q^d I_d`."""
     n = bundle._n
     family = ClassFamily(bundle, graded, moduli_dimension(n, degree))
-    seconds, memory = costs.mirror_table(n, -n - 1, family.growth()[1], degree)
+    seconds, memory = costs.mirror_table(n, -n - 1, family.growth()[1] + n, degree)
     limits.require(f"the I-function to degree {degree}", 50 * seconds, memory)
     h, z = _cohomology(n, graded)
 
