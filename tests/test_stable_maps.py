@@ -1,5 +1,5 @@
 import random
-from math import comb
+from math import comb, factorial
 
 import pytest
 from helpers import random_bundle
@@ -101,15 +101,22 @@ def test_flexes_of_plane_curves():
     ]
 
 
-def test_contact_lines_form_a_linear_complex():
-    space = StableMaps(3, 1)
+def test_contact_curves():
+    # Kalinin, arXiv:1607.07486: three contact cubics meet three points and a line.
+    space = StableMaps(3, 3)
     assert (
-        space.integrate(
-            (space.contact_class() - space.incidence(2)) * space.incidence(3) * space.incidence(2)
-        )
-        == 0
+        space.integrate(space.contact_class() * space.incidence(3) ** 3 * space.incidence(2)) == 3
     )
+    # Contact lines form a linear complex, a hyperplane section of the Grassmann quadric.
+    space = StableMaps(3, 1)
     assert space.integrate(space.contact_class() * space.incidence(2) ** 3) == 2
+
+
+def test_hurwitz_numbers():
+    for d in range(2, 9):
+        space = StableMaps(1, d, marks=2 * d - 2)
+        branched = prod(space.H(i) * space.psi(i) for i in range(1, 2 * d - 1))
+        assert branched.integral() == factorial(2 * d - 2) * QQ(d) ** (d - 3) / factorial(d)
 
 
 def test_chern_numbers():

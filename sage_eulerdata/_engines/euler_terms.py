@@ -108,9 +108,20 @@ class EulerTerms:
             total *= value
         return total
 
-    def _substitute(self, value: _Graded, shift: int, sign: int = 1) -> _Graded:
-        images = (self.kappa - shift * self.alpha, sign * self.alpha, *self.others)
-        return value.map(lambda part: part.compose(*images)) if (shift, sign) != (0, 1) else value
+    def _shifted(self, value: _Graded, shift: int) -> _Graded:
+        """Return the value at kappa - shift * alpha. Taylor's formula beats FLINT's composition."""
+
+        def taylor(part: Any) -> Any:
+            total, term = part, part
+            for k in range(1, int(part.degrees()[0]) + 1):
+                term = term.derivative(0) * (self.alpha * fmpq(-shift, k))
+                total = total + term
+            return total
+
+        return value.map(taylor) if shift else value
+
+    def _reflected(self, value: _Graded) -> _Graded:
+        return value.map(lambda part: part.compose(self.kappa, -self.alpha, *self.others))
 
     def _omega(self) -> tuple[_Graded, _Graded]:
         if self.order is not None:
@@ -178,7 +189,7 @@ class EulerTerms:
         for b in range(1, d + 1):
             step = self._relation([b]) % modulus / self.alpha
             divisor = divisor * step % modulus
-            term = reduced(p[b]) * reduced(self._substitute(self.e[d - b], b))
+            term = reduced(p[b]) * reduced(self._shifted(self.e[d - b], b))
             known = reduced(known * step + term)
         # Now I_d^* Q_d / b(V+) is known + g_d alpha^(d-1) divisor.
         divisor = (divisor * self.alpha ** (d - 1)).project_to_context(self.alpha_first)
@@ -204,7 +215,7 @@ class EulerTerms:
             total = self.zero
             for a in range(d + 1):
                 inner = sum((self._summand(a, b, d - a - b) for b in range(d - a + 1)), self.zero)
-                total += self._substitute(inner, a)
+                total += self._shifted(inner, a)
                 report((a + 1) / (d + 1))
         return [from_flint(part / self.alpha**d) for part in total.parts]
 
@@ -217,7 +228,7 @@ class EulerTerms:
             right = self.e_over_concave[c]
         # The factor outside completes this modulus to the relation of the ring.
         modulus, total = self._relation(range(b + 1)), self.convex * p
-        for factor in (self._substitute(left, 0, -1), self._substitute(right, b)):
+        for factor in (self._reflected(left), self._shifted(right, b)):
             total = total.map(lambda part: part % modulus) * factor.map(lambda part: part % modulus)
         outside = self._relation([*range(-a, 0), *range(b + 1, b + c + 1)])
         return total.map(lambda part: part % modulus) * (outside * (-1) ** a * self.alpha**b)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Sequence
 from itertools import islice
 from math import comb, prod
@@ -16,11 +17,35 @@ from sage.structure.richcmp import op_EQ, op_NE
 
 from .._support import limits, saving
 from .._support.arguments import integer
+from .._support.interrupts import safe_interrupts
 from .._support.scalars import rename, substituted
 from ._weights import elementary_symmetric
 
 _MAX_PRINTED_TERMS = 400
 _CHEAP_EXPANSION = 20000
+
+
+@safe_interrupts()
+def _expanded(polynomial: Any, count: int) -> Any:
+    """Put the elementary symmetric functions of the weights in the place of the weights."""
+    ring, end = polynomial.parent(), count + 2
+    functions = elementary_symmetric(ring.gens()[2:end])
+    cofactors: dict[tuple[int, ...], dict[tuple[int, ...], Any]] = defaultdict(dict)
+    for exponents, coefficient in polynomial.dict().items():
+        e = tuple(exponents)
+        cofactors[e[2:end]][e[:2] + (0,) * count + e[end:]] = coefficient
+    values = {powers: ring(terms) for powers, terms in cofactors.items()}
+    # Horner's rule for one function after another, so that each step is a short one.
+    for function in reversed(functions):
+        grouped: dict[tuple[int, ...], dict[int, Any]] = defaultdict(dict)
+        for powers, value in values.items():
+            grouped[powers[:-1]][powers[-1]] = value
+        values = {}
+        for powers, by_power in grouped.items():
+            values[powers] = ring.zero()
+            for power in range(max(by_power), -1, -1):
+                values[powers] = values[powers] * function + by_power.get(power, 0)
+    return values.get((), ring.zero())
 
 
 class EquivariantCohomologyClass(CommutativeAlgebraElement):
@@ -61,11 +86,9 @@ class EquivariantCohomologyClass(CommutativeAlgebraElement):
     def _parts(self) -> tuple[Any, Any]:
         numerator, denominator, symmetric = self._stored
         if symmetric:
-            ring, size = self.parent(), self._expansion_size()
+            size = self._expansion_size()
             limits.require("expanding this class in the weights", size * 2e-7, size)
-            gens = ring._cover.gens()
-            weights = elementary_symmetric(gens[2 : ring._n + 3])
-            numerator = numerator(*gens[:2], *weights, *gens[ring._n + 3 :])
+            numerator = _expanded(numerator, self.parent()._n + 1)
             self._stored = (numerator, denominator, False)
         return numerator, denominator
 

@@ -10,6 +10,7 @@ from typing import Any
 from sage.structure.sage_object import SageObject
 
 from .._engines.linear_system import special_roots
+from .._support.interrupts import safe_interrupts
 from .._support.scalars import embed, generator, rational_functions, substituted
 from ..cohomology._weights import ALPHA, KAPPA, Weights
 from ..inputs._graded import GradedClass
@@ -32,7 +33,8 @@ class CheckResult(SageObject):
     """
 
     def __init__(self, subject: str, degree: int, failures: Iterator[tuple[str, dict[str, int]]]):
-        failure = next(failures, None)
+        with safe_interrupts():
+            failure = next(failures, None)
         self.location = None if failure is None else failure[1]
         self._text = f"{subject} holds up to degree {degree}"
         if failure is not None:

@@ -14,6 +14,7 @@ from .._engines.euler_terms import EulerTerms, Terms
 from .._engines.interpolation import Support
 from .._engines.linear_system import LinearSolver
 from .._support import limits
+from .._support.interrupts import safe_interrupts
 from .._support.scalars import embed, normal_parts
 from ..cohomology._weights import Weights, elementary_symmetric
 from ..cohomology.ring import EquivariantCohomologyRing, _read_class
@@ -22,6 +23,7 @@ from ..inputs._summands import LINE
 from ..inputs.bundles import ConcavexBundle, moduli_dimension
 
 
+@safe_interrupts()
 def hypergeometric_term(
     bundle: ConcavexBundle, graded: GradedClass, weights: Weights, d: int, max_degree: int | None
 ) -> Any:
@@ -93,6 +95,7 @@ class TermStore:
         self._engines: dict[int | None, EulerTerms] = {}
         self._solvers: dict[tuple[int | None, Weights], LinearSolver] = {}
 
+    @safe_interrupts()
     def term(self, d: int, max_degree: int | None, algorithm: str) -> Any:
         """Return `Q_d`, up to ``max_degree`` unless that is None."""
         key = (d, max_degree, algorithm)
@@ -118,6 +121,7 @@ class TermStore:
             self._solvers[order, weights] = LinearSolver(self.bundle, self.graded, weights, order)
         return self._solvers[order, weights]
 
+    @safe_interrupts()
     def limit(self, d: int, algorithm: str) -> Any:
         """Return the non-equivariant limit of `Q_d`, at least up to the dimension."""
         n, dimension = self.weights.n, moduli_dimension(self.weights.n, d)

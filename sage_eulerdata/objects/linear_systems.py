@@ -10,6 +10,7 @@ from sage.structure.sage_object import SageObject
 
 from .._engines.linear_system import SYSTEMS, LinearSolver
 from .._support.arguments import choice
+from .._support.interrupts import safe_interrupts
 from .._support.scalars import embed, normalized, rational_functions
 
 _INDICES = dict(zip(SYSTEMS, ("irs", "is", "ij", "sj")))
@@ -36,6 +37,7 @@ class LinearSystems(SageObject):
         (0, 0, 1, 0, -2, 1)
     """
 
+    @safe_interrupts()
     def __init__(self, solver: LinearSolver, d: int) -> None:
         self._solver, self._d, self._systems = solver, d, solver.equations(d)
 
