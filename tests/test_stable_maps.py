@@ -102,11 +102,9 @@ def test_flexes_of_plane_curves():
 
 
 def test_contact_curves():
-    # Kalinin, arXiv:1607.07486: three contact cubics meet three points and a line.
-    space = StableMaps(3, 3)
-    assert (
-        space.integrate(space.contact_class() * space.incidence(3) ** 3 * space.incidence(2)) == 3
-    )
+    # The example in the documentation of AtiyahBott.jl (Muratore, Schneider).
+    space = StableMaps(3, 1, marks=2)
+    assert space.integrate(space.contact_class() * space.H(1) ** 2 * space.H(2) ** 3) == 1
     # Contact lines form a linear complex, a hyperplane section of the Grassmann quadric.
     space = StableMaps(3, 1)
     assert space.integrate(space.contact_class() * space.incidence(2) ** 3) == 2

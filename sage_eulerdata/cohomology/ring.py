@@ -47,7 +47,7 @@ class EquivariantCohomologyRing(UniqueRepresentation, _WithMaps):
     - ``n``, ``d`` -- the dimension of the projective space, and the degree (default: 0)
     - ``weights`` -- `n+1` rational numbers or rational functions (default: generic)
     - ``variables`` -- the names of further scalars, such as ``"x"``
-    - ``localized`` -- whether the scalars are `\QQ(\lambda, \alpha)`, not `\QQ(\lambda)[\alpha]`
+    - ``localized`` -- whether the scalars are `\mathbb{Q}(\lambda, \alpha)`, not `\mathbb{Q}(\lambda)[\alpha]`
 
     EXAMPLES::
 
@@ -248,7 +248,7 @@ class EquivariantCohomologyRing(UniqueRepresentation, _WithMaps):
 
     def localization(self) -> Any:
         r"""
-        Return the ring with scalars `\QQ(\lambda, \alpha)`, into which this one coerces.
+        Return the ring with scalars `\mathbb{Q}(\lambda, \alpha)`, into which this one coerces.
 
         EXAMPLES::
 

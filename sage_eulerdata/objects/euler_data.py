@@ -308,7 +308,7 @@ class EulerData(EulerSequence):
 
     def i_function(self, degree: Any, *, max_degree: Any = None) -> Any:
         r"""
-        Return the I-function up to `q^{degree}`, with coefficients in `\QQ(z)[H]/(H^{n+1})`:
+        Return the I-function up to `q^{degree}`, with coefficients in `\mathbb{Q}(z)[H]/(H^{n+1})`:
 
         .. MATH::
 

@@ -20,8 +20,8 @@ from ..cohomology.ring import EquivariantCohomologyRing, _read_class
 from ..inputs.bundles import ConcavexBundle, _checked_bundle
 from ..inputs.classes import MultiplicativeClass
 from . import _sequences
-from ._checks import Checker, CheckResult
 from ._sequences import Generator, Source
+from .checks import CheckResult, _Checker
 
 
 class EulerSequence(MonoidElement):
@@ -58,7 +58,7 @@ class EulerSequence(MonoidElement):
     def __iter__(self) -> Iterator[Any]:
         raise TypeError("the sequence is infinite; take a slice, such as Q[:3]")
 
-    def _checker(self, degree: int, *others: EulerSequence) -> Checker:
+    def _checker(self, degree: int, *others: EulerSequence) -> _Checker:
         """Return a checker whose accuracy allows for the truncated classes among the factors."""
         self[degree]  # a refusal comes before any other work
         sources = [g.source for element in (self, *others) for g in element._generators if g.source]
@@ -67,7 +67,7 @@ class EulerSequence(MonoidElement):
             for source in sources:
                 power = source.multiplicative_class._graded.euler_power
                 accuracy += min(0, power * source.bundle._induced_rank(0))
-        return Checker(self.__getitem__, self.parent()._weights, accuracy)
+        return _Checker(self.__getitem__, self.parent()._weights, accuracy)
 
     def check_gluing(self, degree: Any) -> CheckResult:
         r"""

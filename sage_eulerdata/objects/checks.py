@@ -57,10 +57,10 @@ class CheckResult(SageObject):
         return r"\text{" + self._text + "}"
 
 
-Failures = Iterator[tuple[str, dict[str, int]]]
+_Failures = Iterator[tuple[str, dict[str, int]]]
 
 
-class Checker:
+class _Checker:
     """Compares restrictions of terms, up to the degree ``accuracy`` unless that is None."""
 
     def __init__(self, term: Callable[[int], Any], weights: Weights, accuracy: int | None) -> None:
@@ -108,7 +108,7 @@ class Checker:
         r"""Return the value at `\alpha = (\lambda_i - \lambda_j)/d`, or None at a pole."""
         return self._with_alpha(value, lambda alpha, weights: (weights[i] - weights[j]) / d)
 
-    def gluing(self, degree: int) -> Failures:
+    def gluing(self, degree: int) -> _Failures:
         """Definition 2.1."""
         for d in range(degree + 1):
             for i, r in ((i, r) for i in self.indices for r in range(d + 1)):
@@ -116,7 +116,7 @@ class Checker:
                 if self._differ(self._product(self.at(0, i), self.at(d, i, r)), glued):
                     yield "", {"d": d, "i": i, "r": r}
 
-    def reciprocity(self, degree: int) -> Failures:
+    def reciprocity(self, degree: int) -> _Failures:
         """Fact 2.2."""
         at = self.at
         for d in range(1, degree + 1):
@@ -132,14 +132,14 @@ class Checker:
                     if self._differ(left, right):
                         yield "Reciprocity (3)", {"d": d, "i": i, "j": j, "r": r}
 
-    def special_values(self, degree: int, expected: Callable[[int, int, int], Any]) -> Failures:
+    def special_values(self, degree: int, expected: Callable[[int, int, int], Any]) -> _Failures:
         """Fact 2.6, with the values that ``expected(d, i, j)`` gives."""
         for d in range(1, degree + 1):
             for i, j in permutations(self.indices, 2):
                 if self._differ(self.on_cover(self.at(d, i), i, j, d), expected(d, i, j)):
                     yield "", {"d": d, "i": i, "j": j}
 
-    def is_linked(self, other: Checker, degree: int) -> bool:
+    def is_linked(self, other: _Checker, degree: int) -> bool:
         """Return whether Omega and the special values agree."""
         if any(self._differ(self.at(0, i), other.at(0, i)) for i in self.indices):
             return False
@@ -161,7 +161,7 @@ class Checker:
             total *= graded.of_roots(roots, lambda c: embed(c, field), order)
         return total
 
-    def degree_bounds(self, degree: int) -> Failures:
+    def degree_bounds(self, degree: int) -> _Failures:
         """Fact 2.6 and Remark 2.7."""
         n = self.weights.n
         for d in range(1, degree + 1):

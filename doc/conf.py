@@ -1,0 +1,14 @@
+"""Plain Sphinx configuration. ``sage_docbuild/conf.py`` builds the same pages in Sage's style."""
+
+import sage_eulerdata
+
+project = "sage_eulerdata"
+release = sage_eulerdata.__version__
+extensions = ["sphinx.ext.autodoc", "sphinx.ext.mathjax"]
+exclude_patterns = ["_build"]
+default_role = "math"
+highlight_language = "python"
+autodoc_member_order = "bysource"
+autodoc_typehints = "none"
+html_show_copyright = False
+html_theme_options = {"page_width": "1100px", "body_max_width": "auto", "fixed_sidebar": True}

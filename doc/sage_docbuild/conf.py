@@ -1,0 +1,17 @@
+"""Build the manual under the configuration of Sage's own documentation."""
+
+import os
+
+os.environ.setdefault("SAGE_LIVE_DOC", "no")
+os.environ.setdefault("SAGE_PREPARSED_DOC", "no")
+
+import sage_eulerdata  # isort: skip
+from sage_docbuild.conf import *  # noqa: F403
+
+project = html_title = "sage_eulerdata"
+release = sage_eulerdata.__version__
+exclude_patterns = ["_build"]
+autodoc_typehints = "none"
+# Sage's templates and sidebars belong to its own source tree.
+html_sidebars = {}
+templates_path = []
