@@ -8,6 +8,7 @@ extensions = ["sphinx.ext.autodoc", "sphinx.ext.mathjax"]
 exclude_patterns = ["_build"]
 default_role = "math"
 highlight_language = "python"
+suppress_warnings = ["misc.highlighting_failure"]  # some examples print LaTeX
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"
 html_show_copyright = False

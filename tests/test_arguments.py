@@ -129,6 +129,7 @@ def test_errors_name_the_cause(call, message):
         lambda: EulerData(ConcavexBundle(1, [10**9]), "chern").intersection_number(1),
         lambda: EulerData(ConcavexBundle(4, [10**9]))[1],
         lambda: EulerData(QUINTIC)[40],
+        lambda: EulerData(ConcavexBundle(2, [1]) * 10**12, "chern").intersection_number(1),
         lambda: EulerData(QUINTIC).term(40, "linear_system"),
         lambda: EulerData(QUINTIC).hypergeometric_data()[40],
         lambda: EulerData(QUINTIC).check_gluing(40),

@@ -100,6 +100,7 @@ def test_scalars_coerce_or_push_out():
         RDF(2),
         0.5,
         QQ["lambda3"].gen(),
+        1 / QQ["kappa"].gen(),
     ],
     ids=lambda other: str(getattr(other, "parent", lambda: "float")()),
 )
@@ -115,6 +116,18 @@ def test_symbolic_variables(symbolic):
     assert (x * kappa, kappa * x, x + kappa, kappa - x) == (p * kappa,) * 2 + (p + kappa, kappa - p)
     assert (x - kappa, kappa / x, x / kappa) == (p - kappa, kappa / p, p / kappa)
     assert (x**2 + kappa).parent() is Ring(2, variables=x)
+
+
+@pytest.mark.parametrize("ring", RINGS, ids=str)
+def test_restrictions_compare_with_lifts_weights_and_maps(ring):
+    kappa, weight = ring.kappa(), ring.weights()[1]
+    for a in (kappa * ring.alpha() + 1, ring.alpha() / weight):
+        value = a.restrict(1)
+        assert value == a.lift().subs(kappa=ring(weight).lift()) == ring(value)
+        assert a.lift() == a
+        assert value == ring.restriction_map(1)(a)
+        assert ring.gysin_map(1)(value) == a * ring.gysin_map(1)(1)
+    assert kappa.restrict(1) == weight
 
 
 def test_inverses():
@@ -148,7 +161,7 @@ def test_maps_are_morphisms():
         assert loads(dumps(morphism)) == morphism
     assert (Ring(1, 1).pullback_map() * ring.pullback_map())(a) == a.pullback(0)
     assert a.pullback().restrict(1, 1) == a.restrict(1, 1)
-    assert a.bar().restrict(1, 0) == a.restrict(1, 2)(-ring.base_ring().gen())
+    assert a.bar().restrict(1, 0) == a.restrict(1, 2).subs(alpha=-ring.alpha().restrict(0))
     assert isinstance(ring.gysin_map(0, 1), Morphism)
     assert ring.gysin_map(0, 1)(1).restrict(0, 1) == ring.tangent_euler_class(0, 1)
 

@@ -83,6 +83,7 @@ def test_forms_of_a_series():
         "3*z**2 + z + 1",
         iter((1, Fraction(1), np.int64(3))),
         QQ[["s"]]([1, 1, 3]),
+        QQ[["s"]]([1, 1, 3]).laurent_series(),
         QQ["a", "t"]("1 + t + 3*t^2"),
         FunctionField(QQ, "t")(1 + t + 3 * t**2),
     ]

@@ -116,10 +116,11 @@ def test_a_stopped_run_resumes(how, jobs, tmp_path):
 def test_a_table_of_several_bundles():
     table = invariant_table([EulerData(QUINTIC), EulerData(ConcavexBundle(4, [6]), "chern")], 1)
     assert table.export("csv").splitlines() == [
-        "bundle,K_1,n_1",
-        '"O(5) on P^4, Euler class",2875,2875',
-        '"O(6) on P^4, Chern polynomial in x",50400*x,',
+        "bundle,K_1",
+        '"O(5) on P^4, Euler class",2875',
+        '"O(6) on P^4, Chern polynomial in x",50400*x',
     ]
+    assert str(invariant_table([QUINTIC], 1)).split()[:3] == ["bundle", "K_1", "n_1"]
     assert [record["bundle"] for record in json.loads(table.export("json"))] == ["O(5)", "O(6)"]
 
 

@@ -15,6 +15,7 @@ from sage_eulerdata import (
     MultiplicativeClass,
     StableMaps,
     _restore,
+    invariant_table,
 )
 from sage_eulerdata._engines import euler_terms, invariants
 from sage_eulerdata._support import saving
@@ -36,7 +37,7 @@ def one_of_each():
         EulerDataMonoid(1, [1, 2])([1, "kappa"]),
         local * local.hypergeometric_data(),
         space,
-        space.psi(1) * space.chern_class([2], 2) - QQ((1, 3)),
+        space.psi(1) * space.chern_class([2], 2) - QQ["k"].gen() / 3,
         EulerData(QUINTIC),
         EulerData(ConcavexBundle(2, "T"), "chern", weights=[2, 13, 97]),
         EulerData(ConcavexBundle(1, [2]), b, max_degree=2),
@@ -92,6 +93,15 @@ def test_changed_data_is_refused():
 def test_a_newer_format_asks_for_an_upgrade():
     with pytest.raises(ValueError, match="upgrade"):
         _restore("bundle", 2, "{}", "")
+
+
+def test_tables_and_checks_are_saved_as_plain_data():
+    data = EulerData(QUINTIC)
+    for value in (invariant_table(data, 2), EulerDataMonoid(1)([1, 2, 1]).check_gluing(2)):
+        assert repr(loads(dumps(value))) == repr(value)
+        assert b"sage_eulerdata." not in zlib.decompress(dumps(value))
+    with pytest.raises(TypeError, match="save its EulerData"):
+        dumps(data.linear_systems(1))
 
 
 def test_a_function_cannot_be_saved():

@@ -149,9 +149,22 @@ def test_only_the_top_degree_counts():
     assert space.integrate(space.chern_class([3])) == 27
 
 
-@pytest.mark.parametrize("space", [StableMaps(2, 2, 1), StableMaps(1, 0, 3)], ids=str)
+@pytest.mark.parametrize("space", [StableMaps(2, 2, 1), StableMaps(1, 0, 3, "x")], ids=str)
 def test_sage_test_suite(space):
     Suite(space).run(raise_on_failure=True)
+
+
+def test_variables_extend_the_scalars():
+    space, (a, b) = StableMaps(3, 1), QQ["a", "b"].gens()
+    integrand = (a * space.incidence(2) ** 2 + space.incidence(3) * QQ["b"].gen()) ** 2
+    assert integrand.parent() is StableMaps(3, 1, variables="a, b")
+    assert space.integrate(integrand) == 2 * a**2 + 2 * a * b + b**2
+    assert (integrand / a).integral("graph_sum") == space.integrate(integrand) / a
+
+
+def test_symbolic_scalars(symbolic):
+    x, h = symbolic.var("x"), StableMaps(1, 1, marks=1).H(1)
+    assert ((x * h + x) * (h / x - 1 + x)).integral() == QQ["x"]([1, -1, 1])
 
 
 def test_classes_of_other_spaces_are_refused():

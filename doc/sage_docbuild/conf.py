@@ -12,6 +12,7 @@ project = html_title = "sage_eulerdata"
 release = sage_eulerdata.__version__
 exclude_patterns = ["_build"]
 autodoc_typehints = "none"
-# Sage's templates and sidebars belong to its own source tree.
+# Sage's templates, sidebars and icon belong to its own source tree.
 html_sidebars = {}
 templates_path = []
+html_favicon = None

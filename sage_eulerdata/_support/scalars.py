@@ -18,7 +18,7 @@ from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 from sage.structure.element import Element, Expression, parent
 
-from .arguments import shown
+from .arguments import sequence, shown
 
 try:
     from sage.rings.function_field.function_field_rational import RationalFunctionField
@@ -118,6 +118,21 @@ def generator(ring: Any, name: str) -> Any:
     if name not in names:
         raise TypeError(f"the variable {name} is not one of ({', '.join(names)})")
     return ring.gen(names.index(name))
+
+
+def variable_names(variables: Any) -> tuple[str, ...]:
+    """Return the sorted names of a user's variable, or of several, or of a text listing them."""
+    if isinstance(variables, str):
+        variables = variables.replace(",", " ").split()
+    if isinstance(variables, Element):
+        variables = [variables]
+    if not isinstance(variables, (set, frozenset)):
+        variables = sequence(variables, "the variables")
+    names = tuple(sorted(set(map(str, variables))))
+    for name in names:
+        if not NAME.match(name):
+            raise ValueError(f"{shown(name)} is not the name of a variable")
+    return names
 
 
 def unused_name(name: str, taken: Collection[str]) -> str:

@@ -1,4 +1,4 @@
-"""The hooks through which Sage's coercion model extends the scalars of a cohomology ring."""
+"""The hooks through which Sage's coercion model extends the scalars of our rings."""
 
 from __future__ import annotations
 
@@ -8,13 +8,16 @@ from typing import Any
 from sage.categories.action import Action
 from sage.categories.commutative_rings import CommutativeRings
 from sage.categories.pushout import ConstructionFunctor
+from sage.rings.abc import SymbolicRing
+from sage.rings.polynomial.laurent_polynomial_ring import LaurentPolynomialRing_generic
 from sage.structure.coerce_exceptions import CoercionException
+from sage.structure.parent import Parent
 
 from .._support.scalars import scalar
 
 
-class CohomologyFunctor(ConstructionFunctor):
-    """Sends a ring of scalars to the cohomology of one space with those scalars."""
+class ScalarsFunctor(ConstructionFunctor):
+    """Sends a ring of scalars to the ring of classes on one space with those scalars."""
 
     rank = 9.2  # after polynomials and fractions, before matrices
 
@@ -29,7 +32,7 @@ class CohomologyFunctor(ConstructionFunctor):
         return ring
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, CohomologyFunctor) and self._smallest is other._smallest
+        return isinstance(other, ScalarsFunctor) and self._smallest is other._smallest
 
     def __ne__(self, other: object) -> bool:
         return not self == other
@@ -38,7 +41,7 @@ class CohomologyFunctor(ConstructionFunctor):
         return hash(self._smallest)
 
     def _repr_(self) -> str:
-        return "EquivariantCohomology"
+        return "Cohomology"
 
 
 class ScalarArithmetic(Action):
@@ -56,3 +59,24 @@ class ScalarArithmetic(Action):
         ring = ring._extended_by(given.parent()) or ring._holding([value])
         operands = (ring(value), ring(element))
         return self.operation()(*(operands if self.is_left() else operands[::-1]))
+
+
+class ExtensibleRing(Parent):
+    """
+    A ring of classes whose scalars gain a variable when an element meets one.
+
+    A subclass defines ``_extended_by(parent)``, the smallest ring of its space into which both
+    coerce or None, and ``_holding(values)``, the one that contains these rational functions.
+    """
+
+    def _coerce_map_from_(self, other: Any) -> bool:
+        return self._extended_by(other) is self
+
+    def _pushout_(self, other: Any) -> Any:
+        return self._extended_by(other)
+
+    def _get_action_(self, other: Any, op: Any, self_on_left: bool) -> Any:
+        is_laurent = isinstance(other, LaurentPolynomialRing_generic) and self._extended_by(other)
+        if op in ScalarArithmetic.OPERATORS and (is_laurent or isinstance(other, SymbolicRing)):
+            return ScalarArithmetic(other, self, not self_on_left, op)
+        return None

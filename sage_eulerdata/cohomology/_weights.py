@@ -8,12 +8,10 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any
 
-from sage.structure.element import Expression
-
 from .._support import limits
-from .._support.arguments import sequence, shown
+from .._support.arguments import sequence
 from .._support.saving import read_scalar, scalar_data
-from .._support.scalars import NAME, embed, rational_functions, scalar, variables_of
+from .._support.scalars import embed, rational_functions, scalar, variable_names, variables_of
 
 KAPPA, ALPHA = "kappa", "alpha"
 _GENERIC_NAME = re.compile(r"lambda\d+\Z")
@@ -77,21 +75,13 @@ class Weights:
 
     def checked_variables(self, variables: Any) -> tuple[str, ...]:
         """Return the sorted names of further variables, refusing those that are taken."""
-        if isinstance(variables, str):
-            variables = variables.replace(",", " ").split()
-        if isinstance(variables, Expression) or hasattr(variables, "is_gen"):
-            variables = [variables]
-        if not isinstance(variables, (set, frozenset)):
-            variables = sequence(variables, "the variables")
-        names = sorted(set(map(str, variables)))
+        names = variable_names(variables)
         for name in names:
-            if not NAME.match(name):
-                raise ValueError(f"{shown(name)} is not the name of a variable")
             if self.reserves(name):
                 raise ValueError(
                     f"the variable {name} clashes with kappa, alpha or a weight; choose another"
                 )
-        return tuple(names)
+        return names
 
     def reserves(self, name: str) -> bool:
         """Return whether a further variable must not have this name."""

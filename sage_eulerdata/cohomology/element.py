@@ -140,6 +140,8 @@ class EquivariantCohomologyClass(CommutativeAlgebraElement):
         r"""
         Return the restriction to the fixed point `p_{i,r}`, where `\kappa = \lambda_i + r\alpha`.
 
+        Like :meth:`lift` it is a polynomial, or a fraction if it has a denominator.
+
         EXAMPLES::
 
             sage: from sage_eulerdata import *

@@ -10,6 +10,7 @@ from sage.categories.homset import Hom
 from sage.categories.morphism import Morphism
 from sage.categories.rings import Rings
 from sage.rings.morphism import RingHomomorphism
+from sage.structure.element import parent
 from sage.structure.parent import Parent
 from sage.structure.richcmp import op_EQ, op_NE
 
@@ -59,6 +60,11 @@ class _RingMap(_DefinedMap, RingHomomorphism):
 
 
 class _AdditiveMap(_DefinedMap, Morphism):
+    def __call__(self, value: Any) -> Any:
+        # Sage cannot convert every scalar of the ring to the domain.
+        value = value.lift() if parent(value) is self.codomain() else value
+        return self._call_(embed(scalar(value, "the argument"), self.domain()))
+
     def _repr_type(self) -> str:
         return "Additive"
 
@@ -83,7 +89,7 @@ class _WithMaps(Parent):
 
     def restriction_map(self, i: Any, r: Any = 0) -> Any:
         r"""
-        Return the ring morphism `i^*_{p_{i,r}}` to the scalars.
+        Return the ring morphism `i^*_{p_{i,r}}` to the field `\mathbb{Q}(\alpha, \lambda)`.
 
         EXAMPLES::
 
@@ -94,12 +100,15 @@ class _WithMaps(Parent):
         """
         i, r = self._fixed_point(i, r)
         origin, text = (self, "restriction_map", [i, r]), f"restriction to p_({i},{r})"
-        return _morphism(origin, self, self.base_ring(), lambda a: a.restrict(i, r), text)
+        field = self._scalar_field
+        return _morphism(origin, self, field, lambda a: field(a.restrict(i, r)), text)
 
     def gysin_map(self, i: Any, r: Any = 0) -> Any:
         r"""
         Return the push-forward from `p_{i,r}`, the product with
         `\prod_{(j,s) \neq (i,r)} (\kappa - \lambda_j - s\alpha)`.
+
+        A scalar with `\alpha` in its denominator needs the localized ring.
 
         EXAMPLES::
 
@@ -114,7 +123,7 @@ class _WithMaps(Parent):
             (self, "gysin_map", list(point)),
             "push-forward from p_({},{})".format(*point),
         )
-        return _morphism(origin, self.base_ring(), self, lambda a: self(a) * dual, text, False)
+        return _morphism(origin, self._scalar_field, self, lambda a: self(a) * dual, text, False)
 
     def bar_map(self) -> Any:
         r"""

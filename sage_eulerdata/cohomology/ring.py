@@ -8,9 +8,7 @@ from typing import Any
 
 from sage.categories.algebras import Algebras
 from sage.misc.misc_c import prod
-from sage.rings.abc import SymbolicRing
 from sage.rings.fraction_field_element import FractionFieldElement
-from sage.rings.polynomial.laurent_polynomial_ring import LaurentPolynomialRing_generic
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.structure.element import parent
 from sage.structure.parent import Parent
@@ -24,17 +22,18 @@ from .._support.scalars import (
     normal_parts,
     polynomials,
     rational_functions,
+    rename,
     ring_variables,
     scalar,
     variables_of,
 )
-from ._coercion import CohomologyFunctor, ScalarArithmetic
+from ._coercion import ExtensibleRing, ScalarsFunctor
 from ._weights import ALPHA, KAPPA, Weights, interpolate
 from .element import EquivariantCohomologyClass
 from .maps import _WithMaps
 
 
-class EquivariantCohomologyRing(UniqueRepresentation, _WithMaps):
+class EquivariantCohomologyRing(UniqueRepresentation, _WithMaps, ExtensibleRing):
     r"""
     The `S^1 \times T`-equivariant cohomology of the linear sigma model `N_d` of `P^n`.
 
@@ -47,7 +46,8 @@ class EquivariantCohomologyRing(UniqueRepresentation, _WithMaps):
     - ``n``, ``d`` -- the dimension of the projective space, and the degree (default: 0)
     - ``weights`` -- `n+1` rational numbers or rational functions (default: generic)
     - ``variables`` -- the names of further scalars, such as ``"x"``
-    - ``localized`` -- whether the scalars are `\mathbb{Q}(\lambda, \alpha)`, not `\mathbb{Q}(\lambda)[\alpha]`
+    - ``localized`` -- whether the scalars are `\mathbb{Q}(\lambda, \alpha)`,
+      not `\mathbb{Q}(\lambda)[\alpha]`
 
     EXAMPLES::
 
@@ -99,8 +99,9 @@ class EquivariantCohomologyRing(UniqueRepresentation, _WithMaps):
         scalars = (*weights.names, *variables)
         self._cover = polynomials((KAPPA, ALPHA, *scalars))
         self._cover_field = self._cover.fraction_field()
-        self._alpha_ring = PolynomialRing(rational_functions(scalars), ALPHA)
-        base = self._alpha_ring.fraction_field() if localized else self._alpha_ring
+        self._scalar_field = rational_functions((ALPHA, *scalars))
+        base = PolynomialRing(rational_functions(scalars), ALPHA)
+        base = base.fraction_field() if localized else base
         Parent.__init__(self, base=base, names=(KAPPA,), category=Algebras(base).Commutative())
 
     # Generators and fixed points
@@ -336,22 +337,10 @@ class EquivariantCohomologyRing(UniqueRepresentation, _WithMaps):
         return self._element(numerator, denominator)
 
     def _scalar(self, value: Any) -> Any:
-        """Return a fraction without kappa as an element of the base ring."""
-        field = self._alpha_ring.base_ring()
-
-        def by_alpha(polynomial: Any) -> Any:
-            parts: dict[int, dict[tuple[int, ...], Any]] = {}
-            for exponents, coefficient in polynomial.dict().items():
-                parts.setdefault(exponents[1], {})[tuple(exponents)[2:]] = coefficient
-            read = field.ring() if self._cover.ngens() > 2 else lambda terms: terms[()]
-            return self._alpha_ring({k: field(read(terms)) for k, terms in parts.items()})
-
-        top, bottom = map(by_alpha, normal_parts(value))
-        if not bottom.degree():
-            return self.base_ring()(top * ~bottom[0])
-        scale = ~bottom.leading_coefficient()
-        # The parts are coprime already, and a gcd over a function field is slow.
-        return FractionFieldElement(self.base_ring(), top * scale, bottom * scale, False, False)
+        """Return a fraction without kappa as users get it: as a polynomial, if it is one."""
+        field = self._scalar_field
+        top, bottom = (rename(part, field.ring()) for part in normal_parts(value))
+        return top if bottom == 1 else FractionFieldElement(field, top, bottom, False, False)
 
     # Coercion
 
@@ -366,7 +355,8 @@ class EquivariantCohomologyRing(UniqueRepresentation, _WithMaps):
         else:
             return None
         new = set(names) - set(self._cover.variable_names())
-        if names.get(KAPPA) or any(map(self._weights.reserves, new)):
+        # Fractions in kappa coerce only from the field of lift(), so that a class equals its lift.
+        if (names.get(KAPPA) and not names.get(ALPHA)) or any(map(self._weights.reserves, new)):
             return None
         if not new and (self._localized or not names.get(ALPHA)):
             return self
@@ -380,18 +370,6 @@ class EquivariantCohomologyRing(UniqueRepresentation, _WithMaps):
             names |= set(variables_of(value)) - set(self._cover.variable_names())
             localized |= localize and ALPHA in variables_of(value.parent()(value.denominator()))
         return self._changed(variables=names, localized=localized)
-
-    def _coerce_map_from_(self, other: Any) -> bool:
-        return self._extended_by(other) is self
-
-    def _pushout_(self, other: Any) -> Any:
-        return self._extended_by(other)
-
-    def _get_action_(self, other: Any, op: Any, self_on_left: bool) -> Any:
-        is_laurent = isinstance(other, LaurentPolynomialRing_generic) and self._extended_by(other)
-        if op in ScalarArithmetic.OPERATORS and (is_laurent or isinstance(other, SymbolicRing)):
-            return ScalarArithmetic(other, self, not self_on_left, op)
-        return None
 
     def _element_constructor_(self, value: Any = 0) -> Any:
         if isinstance(value, EquivariantCohomologyClass):
@@ -416,7 +394,7 @@ class EquivariantCohomologyRing(UniqueRepresentation, _WithMaps):
             sage: functor(scalars['y'])
             Equivariant cohomology ring of P^1, with y
         """
-        return CohomologyFunctor(self._changed(variables=(), localized=False)), self.base_ring()
+        return ScalarsFunctor(self._changed(variables=(), localized=False)), self.base_ring()
 
     def characteristic(self) -> Any:
         r"""

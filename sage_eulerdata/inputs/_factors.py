@@ -10,6 +10,7 @@ from typing import Any
 
 from sage.arith.misc import bernoulli, factorial
 from sage.rings.infinity import infinity
+from sage.rings.laurent_series_ring_element import LaurentSeries
 from sage.rings.power_series_ring import PowerSeriesRing
 from sage.rings.power_series_ring_element import PowerSeries
 from sage.rings.rational_field import QQ
@@ -140,7 +141,13 @@ class Factor:
 
 def read_series(series: Any, scale: Any, precision: int | None) -> Factor:
     """Return the factor for any of the forms of a series that ``from_series`` accepts."""
+    if isinstance(series, LaurentSeries):
+        if series.valuation() < 0:
+            raise ValueError("the series has a pole at 0")
+        series = series.power_series()
     if isinstance(series, PowerSeries):
+        if series.parent().ngens() > 1:
+            raise TypeError("give a series in one variable, with parameters in its coefficients")
         known = None if series.prec() is infinity else int(series.prec())
         if known is not None and precision is not None and precision > known:
             raise ValueError(f"the series is only known to O(t^{known}), not to O(t^{precision})")

@@ -81,6 +81,7 @@ class NumberStore:
         """Refuse a degree that is out of reach, and else return its estimated time."""
         family, task = self._family(marks, d), f"degree {d} on P^{self.bundle._n}"
         seconds, memory = self._cost(family, marks, d)
+        memory += 100 * limits.size(self.bundle._induced_rank(d))  # K_d holds x to this power
         limits.require(task, seconds * family.rough_point_count(), memory)
         points = family.support(family.count - 1).size()
         limits.require(task, seconds * points, memory + 1000 * points * limits.size(d))

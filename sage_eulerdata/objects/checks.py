@@ -10,6 +10,7 @@ from typing import Any
 from sage.structure.sage_object import SageObject
 
 from .._engines.linear_system import special_roots
+from .._support import saving
 from .._support.interrupts import safe_interrupts
 from .._support.scalars import embed, generator, rational_functions, substituted
 from ..cohomology._weights import ALPHA, KAPPA, Weights
@@ -32,14 +33,11 @@ class CheckResult(SageObject):
         (False, {'d': 2, 'i': 0, 'r': 1})
     """
 
-    def __init__(self, subject: str, degree: int, failures: Iterator[tuple[str, dict[str, int]]]):
-        with safe_interrupts():
-            failure = next(failures, None)
-        self.location = None if failure is None else failure[1]
-        self._text = f"{subject} holds up to degree {degree}"
-        if failure is not None:
-            where = ", ".join(f"{name} = {value}" for name, value in failure[1].items())
-            self._text = f"{failure[0] or subject} fails at {where}"
+    def __init__(self, text: str, location: dict[str, int] | None) -> None:
+        self._text, self.location = text, location
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return saving.reduction("check", [self._text, self.location])
 
     def __bool__(self) -> bool:
         return self.location is None
@@ -58,6 +56,17 @@ class CheckResult(SageObject):
 
 
 _Failures = Iterator[tuple[str, dict[str, int]]]
+
+
+saving.register("check", lambda data: CheckResult(*data))
+
+
+@safe_interrupts()
+def _outcome(subject: str, degree: int, failures: _Failures) -> CheckResult:
+    for name, location in failures:
+        where = ", ".join(f"{index} = {value}" for index, value in location.items())
+        return CheckResult(f"{name or subject} fails at {where}", location)
+    return CheckResult(f"{subject} holds up to degree {degree}", None)
 
 
 class _Checker:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NoReturn
 
 from sage.matrix.constructor import matrix
 from sage.modules.free_module_element import vector
@@ -108,6 +108,9 @@ class LinearSystems(SageObject):
         field = rational_functions((*solver.weights.names, *solver.graded.variables))
         values = (e.value for system in self._names(name) for e in self._systems[system])
         return vector(field, [normalized(embed(solver.unmarked(value), field)) for value in values])
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("this object cannot be saved; save its EulerData, or its matrix()")
 
     def _repr_(self) -> str:
         counts = "".join(f"\n  {name}: {len(rows)}" for name, rows in self._systems.items())

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 from sage.misc.repr import repr_lincomb
 from sage.rings.integer import Integer
-from sage.rings.rational_field import QQ
 from sage.structure.element import CommutativeAlgebraElement
 from sage.structure.richcmp import op_EQ, op_NE
 
 from .._support import limits, saving
 from .._support.arguments import integer
+from .._support.scalars import normalized
 from ..inputs.bundles import ConcavexBundle
 
 _MAX_PRINTED_TERMS = 200
@@ -64,7 +64,7 @@ class StableMapsClass(CommutativeAlgebraElement):
 
     def __init__(self, parent: Any, terms: dict[_Monomial, Any]) -> None:
         super().__init__(parent)
-        self._terms = {monomial: c for monomial, c in terms.items() if c}
+        self._terms = {monomial: normalized(c) for monomial, c in terms.items() if c}
 
     def _with(self, terms: dict[_Monomial, Any]) -> Any:
         return type(self)(self.parent(), terms)
@@ -170,7 +170,7 @@ class StableMapsClass(CommutativeAlgebraElement):
     def _mul_(self, other: Any) -> Any:
         pairs = limits.size(len(self._terms) * len(other._terms))
         limits.require("this product of classes", pairs * 1e-5)
-        terms: dict[_Monomial, Any] = defaultdict(QQ.zero)
+        terms: dict[_Monomial, Any] = defaultdict(self.base_ring().zero)
         for left, a in self._terms.items():
             for right, b in other._terms.items():
                 powers = Counter(dict(left))
@@ -214,5 +214,5 @@ class StableMapsClass(CommutativeAlgebraElement):
         return self._written(is_latex=True)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        terms = [[monomial, saving.rational_data(c)] for monomial, c in self._terms.items()]
+        terms = [[monomial, saving.scalar_data(c)] for monomial, c in self._terms.items()]
         return saving.reduction("stable maps class", {**self.parent()._data(), "terms": terms})

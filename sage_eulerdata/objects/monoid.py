@@ -21,7 +21,7 @@ from ..inputs.bundles import ConcavexBundle, _checked_bundle
 from ..inputs.classes import MultiplicativeClass
 from . import _sequences
 from ._sequences import Generator, Source
-from .checks import CheckResult, _Checker
+from .checks import CheckResult, _Checker, _outcome
 
 
 class EulerSequence(MonoidElement):
@@ -85,7 +85,7 @@ class EulerSequence(MonoidElement):
             The gluing identity holds up to degree 2
         """
         degree = integer(degree, "the degree", 1)
-        return CheckResult("The gluing identity", degree, self._checker(degree).gluing(degree))
+        return _outcome("The gluing identity", degree, self._checker(degree).gluing(degree))
 
     def check_reciprocity(self, degree: Any) -> CheckResult:
         r"""
@@ -98,7 +98,7 @@ class EulerSequence(MonoidElement):
             Reciprocity holds up to degree 2
         """
         degree = integer(degree, "the degree", 1)
-        return CheckResult("Reciprocity", degree, self._checker(degree).reciprocity(degree))
+        return _outcome("Reciprocity", degree, self._checker(degree).reciprocity(degree))
 
     def check_special_values(
         self, degree: Any, bundle: Any = None, multiplicative_class: Any = "euler"
@@ -127,7 +127,7 @@ class EulerSequence(MonoidElement):
             raise ValueError("a sequence of your own has no bundle; pass one to compare with")
         pairs = [(s.bundle, s.multiplicative_class._graded) for s in sources if s]
         failures = checker.special_values(degree, partial(checker.special_value, pairs))
-        return CheckResult("The formula for the special values", degree, failures)
+        return _outcome("The formula for the special values", degree, failures)
 
     def check_degree_bounds(self, degree: Any) -> CheckResult:
         r"""
@@ -144,7 +144,7 @@ class EulerSequence(MonoidElement):
             The bound on the degree in alpha fails at d = 1
         """
         degree = integer(degree, "the degree", 1)
-        return CheckResult("Each degree bound", degree, self._checker(degree).degree_bounds(degree))
+        return _outcome("Each degree bound", degree, self._checker(degree).degree_bounds(degree))
 
     def is_linked(self, other: Any, degree: Any) -> bool:
         r"""

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Iterable
 from math import pi, sqrt
 from typing import Any
 
 from sage.categories.algebras import Algebras
 from sage.misc.misc_c import prod
 from sage.rings.integer import Integer
+from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 from sage.structure.parent import Parent
 from sage.structure.unique_representation import UniqueRepresentation
@@ -19,14 +21,24 @@ from .._engines.interpolation import Support
 from .._support import limits, saving
 from .._support.arguments import base_dimension, choice, integer, shown
 from .._support.parallel import checked_executor
-from .._support.scalars import scalar
+from .._support.scalars import (
+    embed,
+    normal_parts,
+    normalized,
+    rational_functions,
+    ring_variables,
+    scalar,
+    variable_names,
+    variables_of,
+)
+from ..cohomology._coercion import ExtensibleRing, ScalarsFunctor
 from ..inputs.bundles import ConcavexBundle, _checked_bundle, moduli_dimension
 from .moduli_classes import StableMapsClass, _degree, _Monomial, _Symbol
 
 _ALGORITHMS = ("mirror", "graph_sum")
 
 
-class StableMaps(UniqueRepresentation, Parent):
+class StableMaps(UniqueRepresentation, ExtensibleRing):
     r"""
     The graded ring of polynomials in the classes of `\overline{M}_{0,m}(P^n, d)`.
 
@@ -34,6 +46,7 @@ class StableMaps(UniqueRepresentation, Parent):
 
     - ``n``, ``d`` -- the dimension of the projective space, and the degree of the maps
     - ``marks`` -- the number `m` of marked points, which count from 1; at least 3 if `d = 0`
+    - ``variables`` -- the names of further scalars; arithmetic with a variable adds it
 
     EXAMPLES:
 
@@ -47,22 +60,29 @@ class StableMaps(UniqueRepresentation, Parent):
         sage: M = StableMaps(2, 3, marks=8)
         sage: M.integrate(prod(M.H(i)^2 for i in range(1, 9)))
         12
+
+    A plane curve of degree `k` has `3k(k-2)` flexes::
+
+        sage: M, k = StableMaps(2, 1, marks=1), QQ['k'].gen()
+        sage: M.integrate(prod(k*M.H(1) + j*M.psi(1) for j in range(3)))
+        3*k^2 - 6*k
     """
 
     Element = StableMapsClass
 
     @staticmethod
-    def __classcall_private__(cls: Any, n: Any, d: Any, marks: Any = 0) -> Any:
+    def __classcall_private__(cls: Any, n: Any, d: Any, marks: Any = 0, variables: Any = ()) -> Any:
         n, d = base_dimension(n), integer(d, "the degree", 0)
         marks = integer(marks, "the number of marks", 0)
         if not d and marks < 3:
             raise ValueError("a map of degree 0 is stable only with at least 3 marks")
-        return UniqueRepresentation.__classcall__(cls, n, d, marks)
+        return UniqueRepresentation.__classcall__(cls, n, d, marks, variable_names(variables))
 
-    def __init__(self, n: Any, d: Any, marks: Any = 0) -> None:
-        self._n, self._d, self._marks = n, d, marks
+    def __init__(self, n: Any, d: Any, marks: Any = 0, variables: Any = ()) -> None:
+        self._n, self._d, self._marks, self._variables = n, d, marks, variables
         self._integrals: dict[Integrand, Any] = {}
-        Parent.__init__(self, base=QQ, category=Algebras(QQ).Commutative().Graded())
+        base = rational_functions(variables)
+        Parent.__init__(self, base=base, category=Algebras(base).Commutative().Graded())
 
     def dimension(self) -> Integer:
         r"""
@@ -78,7 +98,7 @@ class StableMaps(UniqueRepresentation, Parent):
 
     def _symbol(self, kind: str, number: int, bundle: ConcavexBundle | None = None) -> Any:
         symbol = _Symbol(kind, "" if bundle is None else bundle._text(), number)
-        return self.element_class(self, {((symbol, 1),): QQ.one()})
+        return self.element_class(self, {((symbol, 1),): self.base_ring().one()})
 
     def _mark(self, i: Any) -> int:
         i = integer(i, "the mark")
@@ -252,13 +272,15 @@ class StableMaps(UniqueRepresentation, Parent):
             but the space has dimension 4
             0
         """
-        return self._integrate(self(integrand), algorithm, executor)
+        return self._integrate(integrand, algorithm, executor)
 
     def _integrate(self, integrand: Any, algorithm: Any, executor: Any) -> Any:
         algorithm, executor = (
             choice(algorithm, "algorithm", _ALGORITHMS),
             checked_executor(executor),
         )
+        if not isinstance(integrand, StableMapsClass) or not self._extended_by(integrand.parent()):
+            integrand = self(integrand)
         top = integrand.part_of_degree(self.dimension())
         if integrand and not top:
             degrees = ", ".join(map(str, sorted(set(map(_degree, integrand._terms)))))
@@ -269,7 +291,10 @@ class StableMaps(UniqueRepresentation, Parent):
             )
         terms = [(self._integrand(monomial), c) for monomial, c in top._terms.items()]
         values = self._evaluate({term for term, _ in terms}, algorithm, executor)
-        return sum((c * values[term] for term, c in terms), QQ.zero())
+        total = sum((c * values[term] for term, c in terms), integrand.base_ring().zero())
+        if total.parent() is QQ or not total.denominator().is_constant():
+            return normalized(total)
+        return PolynomialRing(QQ, total.parent().variable_names())(normal_parts(total)[0])
 
     def _evaluate(
         self, terms: set[Integrand], algorithm: str, executor: Any
@@ -332,17 +357,42 @@ class StableMaps(UniqueRepresentation, Parent):
         )
         return {parts: QQ(sum(values[t] for t in products[parts])) for parts in sorted(products)}
 
-    def _coerce_map_from_(self, other: Any) -> bool:
-        return bool(QQ.has_coerce_map_from(other))
+    def _with_variables(self, names: Iterable[str]) -> Any:
+        new = set(names) - set(self._variables)
+        return StableMaps(self._n, self._d, self._marks, {*self._variables, *new}) if new else self
+
+    def _extended_by(self, other: Any) -> Any:
+        if isinstance(other, StableMaps):
+            is_same = (other._n, other._d, other._marks) == (self._n, self._d, self._marks)
+            return self._with_variables(other._variables) if is_same else None
+        names = ring_variables(other)
+        return None if names is None else self._with_variables(names)
+
+    def _holding(self, values: Iterable[Any]) -> Any:
+        return self._with_variables(name for value in values for name in variables_of(value))
 
     def _element_constructor_(self, value: Any = 0) -> Any:
-        if isinstance(value, StableMapsClass):
+        if isinstance(value, str):
+            raise TypeError(f"{shown(value)} is text; build a class from H(), psi() and the like")
+        if not isinstance(value, StableMapsClass):
+            terms: dict[_Monomial, Any] = {(): scalar(value, "a constant class")}
+        elif self._extended_by(value.parent()):
+            terms = value._terms
+        else:
             raise ValueError(f"{shown(value)} is a class on another space: {value.parent()}")
-        if isinstance(value, str) or scalar(value, "a constant class").parent() is not QQ:
-            raise TypeError(
-                f"{shown(value)} is no class of this space; build it from H(), psi(), ..."
-            )
-        return self.element_class(self, {(): scalar(value, "a constant class")})
+        return self.element_class(self, {m: embed(c, self.base_ring()) for m, c in terms.items()})
+
+    def construction(self) -> tuple[Any, Any]:
+        r"""
+        Return the functor that makes this ring from its scalars, and the scalars.
+
+        EXAMPLES::
+
+            sage: from sage_eulerdata import *
+            sage: StableMaps(2, 1).construction()[0](QQ['k'])
+            Stable maps of degree 1 to P^2 with 0 marks, with k
+        """
+        return ScalarsFunctor(StableMaps(self._n, self._d, self._marks)), self.base_ring()
 
     def _an_element_(self) -> Any:
         # Sage finds its coercions with this element, so building it must need none.
@@ -350,32 +400,32 @@ class StableMaps(UniqueRepresentation, Parent):
 
     def _repr_(self) -> str:
         marks = f"{self._marks} mark{'' if self._marks == 1 else 's'}"
-        return f"Stable maps of degree {self._d} to P^{self._n} with {marks}"
+        variables = f", with {', '.join(self._variables)}" if self._variables else ""
+        return f"Stable maps of degree {self._d} to P^{self._n} with {marks}{variables}"
 
     def _latex_(self) -> str:
         base = rf"\mathbb{{P}}^{{{self._n}}}"
         return rf"\overline{{\mathcal{{M}}}}_{{0,{self._marks}}}({base}, {self._d})"
 
     def _data(self) -> dict[str, Any]:
-        return {"base": [self._n], "curve_class": [self._d], "marks": self._marks}
+        space = {"base": [self._n], "curve_class": [self._d], "marks": self._marks}
+        return {**space, "variables": list(self._variables)}
 
     def __reduce__(self) -> tuple[Any, ...]:
         return saving.reduction("stable maps", self._data())
 
 
 def _read_space(data: dict[str, Any]) -> Any:
-    return StableMaps(data["base"][0], data["curve_class"][0], data["marks"])
+    return StableMaps(data["base"][0], data["curve_class"][0], data["marks"], data["variables"])
 
 
 def _read_class(data: dict[str, Any]) -> Any:
     space = _read_space(data)
     terms = {
-        tuple((_Symbol(*symbol), exponent) for symbol, exponent in monomial): saving.read_rational(
-            c
-        )
+        tuple((_Symbol(*symbol), exponent) for symbol, exponent in monomial): saving.read_scalar(c)
         for monomial, c in data["terms"]
     }
-    return space.element_class(space, terms)
+    return space.element_class(space, {m: embed(c, space.base_ring()) for m, c in terms.items()})
 
 
 saving.register("stable maps", _read_space)

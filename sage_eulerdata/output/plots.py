@@ -70,5 +70,5 @@ def growth_plot(
         )
     picture.axes_labels(["$d$", rf"$\log_{{10}} |{'n' if instanton else 'K'}_d|$"])
     picture.axes_labels_size(1.2)
-    picture.set_legend_options(loc="upper left")
+    picture.set_legend_options(loc="upper left", markerscale=2, labelspacing=0.4, shadow=False)
     return picture

@@ -6,12 +6,14 @@ import csv
 import html
 import io
 import json
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
+from itertools import chain
 from typing import Any
 
 from sage.misc.latex import latex
 from sage.structure.sage_object import SageObject
 
+from .._support import saving
 from .._support.arguments import choice, integer, sequence, shown
 from ..inputs.bundles import ConcavexBundle
 from ..objects._numbers import instanton_numbers
@@ -110,6 +112,9 @@ class InvariantTable(SageObject):
         lines = [rf"\begin{{{environment}}}{{{columns}}}", rf"{header} \\ \hline"]
         return "\n".join([*lines, " \\\\\n".join(rows), rf"\end{{{environment}}}"])
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return saving.reduction("table", [self._rows[0], self._rows[1:], self._records])
+
     def _repr_(self) -> str:
         return self.export("table")
 
@@ -124,6 +129,9 @@ class InvariantTable(SageObject):
         return f"<table><tr>{row(self._rows[0], 'th')}</tr>{body}</table>"
 
 
+saving.register("table", lambda data: InvariantTable(*data))
+
+
 def invariant_table(
     data: Any,
     degree: Any,
@@ -133,7 +141,7 @@ def invariant_table(
     executor: Any = None,
 ) -> InvariantTable:
     r"""
-    Return a table of the `K_d` up to ``degree``, with the `n_d` for each bundle of slope 0.
+    Return a table of the `K_d` up to ``degree``, with the `n_d` if every bundle has slope 0.
 
     INPUT:
 
@@ -162,7 +170,7 @@ def invariant_table(
     columns: list[dict[str, dict[int, Any]]] = []
     for q in items:
         columns.append({"K": q.intersection_numbers(degree, algorithm, executor=executor)})
-        if not q.bundle().slope():
+        if not any(other.bundle().slope() for other in items):
             columns[-1]["n"] = instanton_numbers(columns[-1]["K"], 0)
     cells = [{name: list(map(_cell, v.values())) for name, v in c.items()} for c in columns]
     degrees = range(1, degree + 1)
@@ -177,15 +185,8 @@ def invariant_table(
     ]
     if isinstance(data, (EulerData, ConcavexBundle)):
         rows = [[_cell(d), *(values[d - 1] for values in cells[0].values())] for d in degrees]
-        return InvariantTable(_headings(["d", *(f"{name}_d" for name in cells[0])]), rows, records)
-    names = ["K", "n"] if any("n" in values for values in cells) else ["K"]
-    header = [(f"{name}_{d}", f"{name}_{{{d}}}") for name in names for d in degrees]
-    rows = [
-        [label, *(cell for name in names for cell in values.get(name, [("", "{}")] * degree))]
-        for label, values in zip(_labels(items), cells)
-    ]
+        header = [(title, title) for title in ("d", *(f"{name}_d" for name in cells[0]))]
+        return InvariantTable(header, rows, records)
+    header = [(f"{name}_{d}", f"{name}_{{{d}}}") for name in cells[0] for d in degrees]
+    rows = [[label, *chain(*values.values())] for label, values in zip(_labels(items), cells)]
     return InvariantTable([("bundle", "V"), *header], rows, records)
-
-
-def _headings(names: Iterable[str]) -> list[_Cell]:
-    return [(name, name) for name in names]
