@@ -2,6 +2,7 @@
 
 import io
 import os
+import signal
 import sys
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_context
@@ -36,18 +37,23 @@ def test_executors(method, expected):
         ThreadPoolExecutor(2) if is_thread else ProcessPoolExecutor(2, get_context(method)) as pool
     ):
         assert results(pool) == expected
-        space, bundle = StableMaps(2, 2), [-5 + len(method) % 4]
+        # Another bundle each time, since the space keeps its integrals.
+        space, bundle = StableMaps(2, 2), [-len(method)]
         assert space.chern_numbers(bundle, executor=pool) == space.chern_numbers(
             bundle, "graph_sum"
         )
 
 
-def test_dask_cluster(expected):
+def test_a_dask_cluster_even_if_a_worker_is_killed(expected):
     distributed = pytest.importorskip("distributed")
     options = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": None}
     with distributed.LocalCluster(host="127.0.0.1", **options) as cluster:  # noqa: SIM117
         with distributed.Client(cluster) as client:
-            assert results(client) == results(client.get_executor()) == expected
+            assert results(client) == expected
+            victims = list(client.run(os.getpid).values())[:1]
+            with progress.listening(lambda: victims and os.kill(victims.pop(), signal.SIGKILL)):
+                assert results(client.get_executor()) == expected
+            assert not victims
 
 
 class DyingPool(ProcessPoolExecutor):

@@ -7,6 +7,7 @@ import numbers
 import re
 from collections.abc import Collection, Iterable, Sequence
 from functools import lru_cache
+from math import comb
 from typing import Any
 
 from sage.rings.fraction_field import FractionField_generic
@@ -26,7 +27,7 @@ except ImportError:  # Sage 9.5
     from sage.rings.function_field.function_field import RationalFunctionField
 
 NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*\Z")
-_MAX_TEXT_POWER = 1000
+_MAX_TEXT_POWER, _MAX_TEXT_TERMS = 1000, 10**6
 
 
 @lru_cache(maxsize=256)
@@ -216,7 +217,10 @@ def _read(node: ast.expr, field: Any, max_power: int) -> Any:
         exponent = int(embed(power, QQ))
         if abs(exponent) > max_power:
             raise ValueError(f"powers in text are limited to {_MAX_TEXT_POWER}")
-        return _read(node.left, field, max_power // max(abs(exponent), 1)) ** exponent
+        base = _read(node.left, field, max_power // max(abs(exponent), 1))
+        if comb(abs(exponent) + len(variables_of(base)), abs(exponent)) > _MAX_TEXT_TERMS:
+            raise ValueError("powers in text are limited, and this one may have too many terms")
+        return base**exponent
     if isinstance(node, ast.BinOp) and isinstance(node.op, (ast.Add, ast.Sub, ast.Mult, ast.Div)):
         left, right = _read(node.left, field, max_power), _read(node.right, field, max_power)
         if isinstance(node.op, (ast.Add, ast.Sub)):

@@ -17,6 +17,7 @@ from sage.structure.richcmp import op_EQ, op_NE
 
 from .._support import limits, saving
 from .._support.arguments import integer
+from .._support.exponential import exponential_parts
 from .._support.interrupts import safe_interrupts
 from .._support.scalars import rename, substituted
 from ._weights import elementary_symmetric
@@ -277,10 +278,7 @@ class EquivariantCohomologyClass(CommutativeAlgebraElement):
         if min(self._graded_parts(), default=1) < 1:
             raise ValueError("the exponential needs a class whose parts have positive degree")
         exponent = [k * self.part_of_degree(k) for k in range(1, max_degree + 1)]
-        parts = [self.parent().one()]
-        for k in range(1, max_degree + 1):
-            parts.append(sum(a * b for a, b in zip(exponent, reversed(parts))) * QQ((1, k)))
-        return sum(parts)
+        return sum(exponential_parts(exponent, self.parent().one()))
 
     def _unit_restrictions(self) -> list[Any] | None:
         """Return the restrictions if all are invertible, which makes the class invertible."""

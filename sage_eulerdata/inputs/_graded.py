@@ -10,6 +10,7 @@ from sage.rings.polynomial.laurent_polynomial_ring import LaurentPolynomialRing
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 
+from .._support.exponential import exponential_parts
 from .._support.scalars import embed, normal_parts, rational_functions, variables_of
 from ._factors import Factor
 
@@ -127,11 +128,11 @@ class GradedClass:
             count = max(order, 0) + 1
             series = PolynomialRing(self.field, "series_variable")(self.unit_coefficients(count))
             logarithmic = series.derivative() * series.inverse_series_trunc(count)
-            exponent, parts = [], [one]
-            for k in range(1, order + 1):
-                power_sum = sum((m * root**k for root, m in roots), 0 * one)
-                exponent.append(lift(logarithmic[k - 1]) * power_sum)
-                parts.append(sum(a * b for a, b in zip(exponent, reversed(parts))) * QQ((1, k)))
+            exponent = [
+                lift(logarithmic[k - 1]) * sum(m * root**k for root, m in roots)
+                for k in range(1, count)
+            ]
+            parts = exponential_parts(exponent, one)
             top *= sum(part * marker**k for k, part in enumerate(parts) if k <= order)
         return top if bottom == 1 else top / bottom
 

@@ -43,6 +43,7 @@ class Summand(NamedTuple):
 
 
 _SPELLINGS = [
+    (r"[\ufeff\u200b-\u200f\u2060]", ""),
     (r"[\u2010-\u2015\u2212]", "-"),
     (r"\\(?:mathcal|cal|mathscr)\s*\{?\s*O\s*\}?", "O"),
     (r"\\oplus|⊕", "+"),

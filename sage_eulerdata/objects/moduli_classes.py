@@ -12,6 +12,7 @@ from sage.structure.richcmp import op_EQ, op_NE
 
 from .._support import limits, saving
 from .._support.arguments import integer
+from .._support.exponential import exponential_parts
 from .._support.scalars import normalized
 from ..inputs.bundles import ConcavexBundle
 
@@ -118,12 +119,10 @@ class StableMapsClass(CommutativeAlgebraElement):
         """
         if self.part_of_degree(0):
             raise ValueError("the exponential needs a class without a constant term")
-        top, parts = self.parent().dimension(), [self.parent().one()]
+        top = self.parent().dimension()
         limits.require("this exponential", limits.size(top) ** 2 * 1e-5)
         exponent = [k * self.part_of_degree(k) for k in range(1, top + 1)]
-        for k in range(1, top + 1):
-            parts.append(sum(a * b for a, b in zip(exponent, reversed(parts))) / k)
-        return sum(parts)
+        return sum(exponential_parts(exponent, self.parent().one()))
 
     def integral(self, algorithm: Any = None, *, executor: Any = None) -> Any:
         r"""
