@@ -12,4 +12,4 @@ suppress_warnings = ["misc.highlighting_failure"]  # some examples print LaTeX
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"
 html_show_copyright = False
-html_theme_options = {"page_width": "1100px", "body_max_width": "auto", "fixed_sidebar": True}
+html_theme_options = {"page_width": "1250px", "sidebar_width": "270px", "body_max_width": "auto"}
