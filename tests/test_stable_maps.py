@@ -81,6 +81,16 @@ def test_degree_zero():
         space.euler_class([-1])
 
 
+def test_chern_classes_and_characters_in_one_sum_in_degree_zero():
+    space = StableMaps(1, 0, marks=3, variables="uncached")
+    assert space.integrate(space.chern_class([1], 1) + space.chern_character([-2], 1)) == 1 + 2
+
+
+def test_a_power_of_h_beyond_the_dimension_vanishes_in_high_degree():
+    space = StableMaps(2, 9, marks=1)
+    assert space.integrate(space.H(1) ** 5 * space.chern_class([4], 22)) == 0
+
+
 def test_many_marks_need_no_deep_recursion():
     space = StableMaps(1, 1, marks=1200)
     assert space.integrate(prod(space.H(i) for i in range(1, 1201))) == 1

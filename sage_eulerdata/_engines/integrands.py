@@ -20,7 +20,7 @@ from sage.rings.rational_field import QQ
 
 from .._support import limits
 from .._support.parallel import Task, run_all
-from ..inputs.bundles import ConcavexBundle, moduli_dimension
+from ..inputs.bundles import ConcavexBundle
 from . import costs
 from .interpolation import Point, Support
 from .invariants import Invariants, extend
@@ -96,7 +96,9 @@ def _invariants(family: _Family, point: Point, wanted: list[Insertions]) -> dict
     twist, d, values = family.twist(point), family.d, {}
     reconstruction = None
     for insertions in wanted:
-        if _single_primary(d, insertions):
+        if any(a > family.n for _, a in insertions):
+            values[insertions] = QQ.zero()
+        elif _single_primary(d, insertions):
             power = max((a for _, a in insertions), default=1)
             value = extend(Invariants(), twist, power, d).known[d - 1]
             values[insertions] = value * QQ(d) ** (len(insertions) - 1)
@@ -172,7 +174,7 @@ def _cheapest_plans(n: int, d: int, terms: list[Integrand]) -> list[_Plan]:
         plans.append(min(options, key=lambda plan: plan.family.support().size()))
     for degree in {plan.family.degree for plan in plans} if len(plans) > 1 else ():
         alike = [i for i, plan in enumerate(plans) if plan.family.degree == degree]
-        expanded = [_Plan(n, d, terms[i], moduli_dimension(n, d) + n) for i in alike]
+        expanded = [_Plan(n, d, terms[i], threshold=degree) for i in alike]
         characters = {character for plan in expanded for character in plan.family.characters}
         ordered = tuple(sorted(characters, key=lambda item: (item[1], str(item[0]))))
         shared = _Family(n, d, degree, (), ordered)
