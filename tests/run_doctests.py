@@ -9,6 +9,7 @@ import textwrap
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
+PROMPT = re.compile(r"^ *sage: ", re.MULTILINE)
 
 
 def main():
@@ -18,7 +19,7 @@ def main():
         readme = Path(folder, "readme.rst")
         readme.write_text("".join(f"::\n\n{textwrap.indent(block, '    ')}\n" for block in blocks))
         sources = [*ROOT.glob("sage_eulerdata/**/*.py"), *ROOT.glob("doc/*.rst")]
-        files = [readme, *(path for path in sources if "sage: " in path.read_text())]
+        files = [readme, *(path for path in sources if PROMPT.search(path.read_text()))]
         options = "--long --force-lib --environment=sage_eulerdata._doctest_environment"
         command = f'{os.environ.get("SAGE", "sage")} -t {options} "$@"'
         search_path = os.pathsep.join(filter(None, [str(ROOT), os.environ.get("PYTHONPATH")]))
