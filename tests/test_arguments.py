@@ -188,7 +188,12 @@ def test_every_object_has_its_own_latex():
     data, space = EulerData(LOCAL, MultiplicativeClass.chern("my_x")), StableMaps(2, 1, 1)
     classes = MultiplicativeClass.from_series("(1 + a*t)/(1 - t)") * MultiplicativeClass.chi_y()
     objects = [LOCAL, classes, data, data * data, data.parent(), data[1], data[1].parent(), space]
-    objects += [space.psi(1) - 1, data.linear_systems(1), invariant_table([data, LOCAL], 1)]
+    objects += [
+        data[1].parent().bar_map(),
+        space.psi(1) - 1,
+        data.linear_systems(1),
+        invariant_table([data, LOCAL], 1),
+    ]
     for text in map(str, map(latex, objects)):
         assert r"\texttt" not in text
         assert text.count("{") == text.count("}")

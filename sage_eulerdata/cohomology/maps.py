@@ -9,6 +9,7 @@ from sage.categories.commutative_additive_groups import CommutativeAdditiveGroup
 from sage.categories.homset import Hom
 from sage.categories.morphism import Morphism
 from sage.categories.rings import Rings
+from sage.misc.latex import latex
 from sage.rings.morphism import RingHomomorphism
 from sage.structure.element import parent
 from sage.structure.parent import Parent
@@ -23,7 +24,7 @@ from ._weights import KAPPA, Weights
 Origin = tuple[Any, str, list[Any]]
 
 
-class _DefinedMap:
+class _DefinedMap(Morphism):
     _function: Callable[[Any], Any]
     _origin: Origin
     _definition: str
@@ -33,6 +34,9 @@ class _DefinedMap:
 
     def _repr_defn(self) -> str:
         return self._definition
+
+    def _latex_(self) -> str:
+        return rf"{latex(self.domain())} \longrightarrow {latex(self.codomain())}"
 
     def _richcmp_(self, other: Any, op: int) -> Any:
         if (
@@ -59,7 +63,7 @@ class _RingMap(_DefinedMap, RingHomomorphism):
     pass
 
 
-class _AdditiveMap(_DefinedMap, Morphism):
+class _AdditiveMap(_DefinedMap):
     def __call__(self, value: Any) -> Any:
         # Sage cannot convert every scalar of the ring to the domain.
         value = value.lift() if parent(value) is self.codomain() else value
