@@ -9,7 +9,7 @@ setup(
     long_description=Path(__file__).with_name("README.md").read_text(encoding="utf-8"),
     long_description_content_type="text/markdown",
     license="GPL-2.0-or-later",
-    python_requires=">=3.10",
+    python_requires=">=3.11",
     packages=find_packages(include=["sage_eulerdata*"]),
     package_data={"sage_eulerdata": ["py.typed"]},
     # Sage and its NumPy are left out: naming them would install a second copy into Sage.
