@@ -41,6 +41,10 @@ ROWS = [
     against_cygv("quintic", 200, "5", 60),
     against_cygv("quintic", 400, "5", 200),
     Row("quintic to degree 2000", "threefold:2000:5", "cygv:400:5", 1, "cygv:400:5"),
+    # Timed right after its reference, because a machine's speed drifts over minutes.
+    Row(
+        "two cores: quintic to 2000", "parallel:2000:2", "threefold:2000:5", 1.6, "threefold:2000:5"
+    ),
     *(against_cygv(f"threefold {s}", 200, s, None) for s in ("3:3", "4:2", "3:2:2", "2:2:2:2")),
     Row("local P^2 to degree 200", "threefold:200:-3", "threefold:200:5", None),
     against_singular("quintic K_4", "quintic_number:4", "singular:4"),
@@ -49,9 +53,6 @@ ROWS = [
     Row("doubling: quintic 500 to 1000", "threefold:1000:5", "threefold:500:5", 1 / 10),
     Row("doubling: O(6) 25 to 50", "chern:6:50", "chern:6:25", 1 / 20, "chern:6:25"),
     Row("Table 5-1", "table", "singular:2", 1),
-    Row(
-        "two cores: quintic to 2000", "parallel:2000:2", "threefold:2000:5", 1.6, "threefold:2000:5"
-    ),
     against_singular("Table 5-1, linear system", "table_linear", "table"),
     against_singular("generic Q_1 to Q_5, quintic", "generic_terms"),
     against_singular("generic linear system, O(-3)", "generic_linear", "generic_mirror"),
