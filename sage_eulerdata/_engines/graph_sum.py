@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from math import factorial, prod
 from typing import Any
 
@@ -85,8 +85,9 @@ class FixedLocus:
             self.edges.append((vertex, len(self.colours) - 1, degree))
             self.grow(len(self.colours) - 1, further)
 
+    @cached_property
     def flags(self) -> list[list[Any]]:
-        """Return, for each vertex, the tangent weights of its edges."""
+        """For each vertex of the fully grown tree, the tangent weights of its edges."""
         result: list[list[Any]] = [[] for _ in self.colours]
         for v, w, degree in self.edges:
             tangent = (self.weights[self.colours[v]] - self.weights[self.colours[w]]) / degree
@@ -99,7 +100,7 @@ class FixedLocus:
         total: Counter[Any] = Counter()
         for summand, copies in bundle._summands:
             copies *= summand.side(len(self.weights) - 1)
-            for colour, flags in zip(self.colours, self.flags()):
+            for colour, flags in zip(self.colours, self.flags):
                 for weight, _ in self._lines(summand, colour, colour):
                     total[weight] += copies * (1 - len(flags))
             for v, w, degree in self.edges:
@@ -139,7 +140,7 @@ class FixedLocus:
         A vertex with `m` special points and tangent weights `\omega` gives
         `(m-3)! / ((m-3-\sum k)! \prod k!) \cdot (\sum 1/\omega)^{m-3-\sum k} / \prod \omega`.
         """
-        flags = self.flags()
+        flags = self.flags
         sums = [sum((1 / omega for omega in vertex), QQ.zero()) for vertex in flags]
         # A vertex without psi classes gains the factor sums[v] with each mark, if that is not 0.
         states = {((0, 0),) * len(flags): QQ.one()}
@@ -194,7 +195,7 @@ def fixed_loci(n: int, d: int, work: float) -> Iterator[tuple[FixedLocus, Any]]:
             factor = QQ((1, symmetry * locus.colours.count(colour)))
             for v, w, degree in locus.edges:
                 factor *= edge(locus.colours[v], locus.colours[w], degree)
-            for c, flags in zip(locus.colours, locus.flags()):
+            for c, flags in zip(locus.colours, locus.flags):
                 factor *= euler[c] ** (len(flags) - 1)
             report(visited / count)
             yield locus, factor

@@ -8,7 +8,7 @@ variables `y` and `s`, and each integral is one of its coefficients.
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import cache
@@ -19,6 +19,7 @@ from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 
 from .._support import limits
+from .._support.exponential import exponential_parts
 from .._support.parallel import Task, run_all
 from ..inputs.bundles import ConcavexBundle
 from . import costs
@@ -29,6 +30,7 @@ from .twist import SERIES, Twist
 
 CHERN, CHARACTER = "c", "ch"
 BundleClass = tuple[str, ConcavexBundle, int]
+_Character = tuple[ConcavexBundle, int]
 
 
 class Integrand(NamedTuple):
@@ -47,7 +49,7 @@ class _Family:
     d: int
     degree: int
     chern: tuple[ConcavexBundle, ...]
-    characters: tuple[tuple[ConcavexBundle, int], ...]
+    characters: tuple[_Character, ...]
 
     def weights(self) -> tuple[int, ...]:
         return (1,) * len(self.chern) + tuple(k for _, k in self.characters)
@@ -113,10 +115,12 @@ def _chern_in_characters(top: int) -> list[Any]:
     r"""Return `c_0, \ldots, c_{top}` as polynomials in `\mathrm{ch}_1, \ldots`, by Newton."""
     ring = PolynomialRing(QQ, top, [f"ch{k + 1}" for k in range(top)])
     powers = [(-1) ** k * factorial(k + 1) * ch for k, ch in enumerate(ring.gens())]
-    classes = [ring.one()]
-    for k in range(1, top + 1):
-        classes.append(sum(powers[i] * classes[k - 1 - i] for i in range(k)) / k)
-    return classes
+    return exponential_parts(powers, ring.one())
+
+
+def _ordered(characters: Iterable[_Character]) -> tuple[_Character, ...]:
+    """Fix the order of a family's variables, so that plans with equal characters share it."""
+    return tuple(sorted(characters, key=lambda item: (item[1], str(item[0]))))
 
 
 class _Plan:
@@ -143,7 +147,7 @@ class _Plan:
             d,
             sum(k * exponent for (_, _, k), exponent in term.bundle_classes),
             tuple(bundle for bundle, _ in separate),
-            tuple(sorted(characters, key=lambda item: (item[1], str(item[0])))),
+            _ordered(characters),
         )
 
     def value(self, coefficients: Mapping[tuple[int, ...], Any]) -> Any:
@@ -176,8 +180,7 @@ def _cheapest_plans(n: int, d: int, terms: list[Integrand]) -> list[_Plan]:
         alike = [i for i, plan in enumerate(plans) if plan.family.degree == degree]
         expanded = [_Plan(n, d, terms[i], threshold=degree) for i in alike]
         characters = {character for plan in expanded for character in plan.family.characters}
-        ordered = tuple(sorted(characters, key=lambda item: (item[1], str(item[0]))))
-        shared = _Family(n, d, degree, (), ordered)
+        shared = _Family(n, d, degree, (), _ordered(characters))
         if shared.support().size() < sum(
             f.support().size() for f in {plans[i].family for i in alike}
         ):

@@ -13,7 +13,6 @@ from collections.abc import Sequence
 from math import comb
 from typing import Any, NamedTuple
 
-from sage.arith.functions import lcm
 from sage.matrix.constructor import matrix
 from sage.misc.misc_c import prod
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
@@ -25,6 +24,7 @@ from .._support.scalars import (
     embed,
     normal_parts,
     normalized,
+    over_common_denominator,
     rational_functions,
     substituted,
     unused_name,
@@ -225,11 +225,10 @@ class LinearSolver:
         Return the monomials in the marker and the class's variables, each value's coefficients
         for them in the field of the weights, and a common denominator.
         """
-        denominator = lcm([value.denominator() for value in values])
+        numerators, denominator = over_common_denominator(values, self.field.ring())
         end, rows = 3 + len(self.weights.names), []
-        for value in values:
+        for numerator in numerators:
             row: dict[tuple[int, ...], dict[tuple[int, ...], Any]] = defaultdict(dict)
-            numerator = value.numerator() * (denominator // value.denominator())
             for exponents, coefficient in numerator.dict().items():
                 e = tuple(exponents)
                 row[(e[2], *e[end:])][e[3:end]] = coefficient
@@ -244,11 +243,11 @@ class LinearSolver:
         ring = self.field.ring()
         if not self.weights.names:
             return self.field(ring(coefficients))
-        common = self.small_field.ring()(lcm([w.denominator() for w in coefficients.values()]))
+        numerators, common = over_common_denominator(coefficients.values(), self.small_field.ring())
         terms = {
             (*key[:3], *exponents, *key[3:]): c
-            for key, w in coefficients.items()
-            for exponents, c in (w.numerator() * (common // w.denominator())).dict().items()
+            for key, numerator in zip(coefficients, numerators)
+            for exponents, c in numerator.dict().items()
         }
         return self.field(ring(terms)) / embed(common, self.field)
 
@@ -264,7 +263,7 @@ class LinearSolver:
 
     def term(self, d: int) -> Any:
         """Return `Q_d`, for `d > 0`."""
-        if any(a == b for k, a in enumerate(self.lambdas) for b in self.lambdas[:k]):
+        if not self.weights.are_distinct():
             raise _singular("two of them are equal")
         each("linear systems", range(len(self.terms), d + 1), self._append_term)
         return self.terms[d]

@@ -18,6 +18,12 @@ def stretched(series: Any, factor: Any) -> Any:
     return SERIES(series(factor * SERIES.gen())) if factor != 1 else series
 
 
+def new_multiples(degree: int, d: int) -> range:
+    """Return the `m` of the roots `lH + mz` that `O(l)` gives `I_d / I_{d-1}`, for `l = degree`."""
+    first = degree * (d - 1) + 1 if degree > 0 else degree * d + 1
+    return range(first, first + abs(degree))
+
+
 @dataclass(frozen=True)
 class Twist:
     r"""
@@ -67,6 +73,5 @@ class Twist:
     def new_factors(self, d: int) -> Iterable[tuple[Any, int, int]]:
         """Yield `(F_l, l, m)` for the factors `F_l(lH + mz)` of `I_d / I_{d-1}`."""
         for degree, f in self.series:
-            first = degree * (d - 1) + 1 if degree > 0 else degree * d + 1
-            for m in range(first, first + abs(degree)):
+            for m in new_multiples(degree, d):
                 yield f, degree, m

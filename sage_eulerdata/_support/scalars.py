@@ -10,6 +10,7 @@ from functools import lru_cache
 from math import comb
 from typing import Any
 
+from sage.arith.functions import lcm
 from sage.rings.fraction_field import FractionField_generic
 from sage.rings.fraction_field_element import FractionFieldElement
 from sage.rings.polynomial.laurent_polynomial_ring import LaurentPolynomialRing_generic
@@ -153,6 +154,12 @@ def normalized(value: Any) -> Any:
     if parent(value) is QQ:
         return value
     return FractionFieldElement(value.parent(), *normal_parts(value), coerce=False, reduce=False)
+
+
+def over_common_denominator(values: Collection[Any], ring: Any) -> tuple[list[Any], Any]:
+    """Return the numerators and the least common denominator of fractions over ``ring``."""
+    common = ring(lcm([value.denominator() for value in values]))
+    return [value.numerator() * (common // value.denominator()) for value in values], common
 
 
 def substituted(value: Any, images: Sequence[Any]) -> Any:

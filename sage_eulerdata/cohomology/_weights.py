@@ -6,6 +6,7 @@ import json
 import re
 from collections.abc import Iterable, Sequence
 from functools import cached_property
+from itertools import combinations
 from typing import Any
 
 from .._support import limits
@@ -53,6 +54,10 @@ class Weights:
         """The weights, in the smallest field that holds them."""
         field = rational_functions(self.names)
         return field.gens() if self._given is None else tuple(embed(w, field) for w in self._given)
+
+    def are_distinct(self) -> bool:
+        """Return whether no two weights are equal."""
+        return self.is_generic or not any(a == b for a, b in combinations(self.values, 2))
 
     def is_polynomial(self) -> bool:
         """Return whether no weight has a variable in its denominator."""

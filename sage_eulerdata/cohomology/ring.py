@@ -240,7 +240,7 @@ class EquivariantCohomologyRing(UniqueRepresentation, _WithMaps, ExtensibleRing)
             raise ValueError(f"there are {len(points)} fixed points, but {len(values)} values")
         if any(KAPPA in variables_of(value) for value in values):
             raise ValueError("a restriction to a fixed point cannot contain kappa")
-        if len(set(map(str, self._weights.data() or range(self._n + 1)))) <= self._n:
+        if not self._weights.are_distinct():
             raise ValueError("restrictions determine a class only if the weights are distinct")
         ring = self._holding(values, localize=False)
         nodes = [ring._fixed_weight(*point) for point in points]

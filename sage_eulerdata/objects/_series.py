@@ -14,6 +14,7 @@ from sage.rings.rational_field import QQ
 from .._engines import costs, mirror
 from .._engines.class_family import ClassFamily
 from .._engines.interpolation import Point
+from .._engines.twist import new_multiples
 from .._support import limits
 from .._support.scalars import embed, normalized, rational_functions
 from ..inputs._graded import GradedClass
@@ -39,8 +40,7 @@ def _series(ring: Any, terms: list[list[Any]]) -> Any:
 def _new_roots(bundle: ConcavexBundle, d: int) -> Iterator[tuple[int, int, int]]:
     """Yield `(l, m, multiplicity)` for the roots `lH + mz` of `I_d / I_{d-1}`."""
     for line, count in bundle._k_class().items():
-        first = min(line * d, line * (d - 1)) + 1
-        for m in range(first, first + abs(line)):
+        for m in new_multiples(line, d):
             yield line, m, count if line > 0 else -count
 
 

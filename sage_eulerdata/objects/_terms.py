@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from typing import Any
 
-from sage.arith.functions import lcm
 from sage.misc.misc_c import prod
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
@@ -15,7 +14,7 @@ from .._engines.interpolation import Support
 from .._engines.linear_system import LinearSolver
 from .._support import limits
 from .._support.interrupts import safe_interrupts
-from .._support.scalars import embed, normal_parts
+from .._support.scalars import embed, normal_parts, over_common_denominator
 from ..cohomology._weights import Weights, elementary_symmetric
 from ..cohomology.ring import EquivariantCohomologyRing, _read_class
 from ..inputs._graded import GradedClass
@@ -167,10 +166,9 @@ class TermStore:
                 key = (*exponents[:start], *(parameters[place] for place in places))
                 by_degrees[exponents[start:middle]][key] = coefficient
         multipliers = [embed(graded.multiplier(rank, i), ring._cover_field) for i in by_degrees]
-        denominator = ring._cover(lcm([m.denominator() for m in multipliers]))
+        tops, denominator = over_common_denominator(multipliers, ring._cover)
         numerator = ring._cover.sum(
-            ring._cover(terms) * (m.numerator() * (denominator // m.denominator()))
-            for terms, m in zip(by_degrees.values(), multipliers)
+            ring._cover(terms) * top for terms, top in zip(by_degrees.values(), tops)
         )
         term = ring._element(numerator, denominator, symmetric=weights.is_generic)
         return term if weights is self.weights else term.specialize(self.weights.values)

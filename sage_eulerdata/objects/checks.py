@@ -174,11 +174,12 @@ class _Checker:
         """Fact 2.6 and Remark 2.7."""
         n = self.weights.n
         for d in range(1, degree + 1):
-            restricted = self.term(d).pullback(0)._parts()
+            term = self.term(d)
+            restricted = term.pullback(0)._parts()
             top, bottom = (part.degrees()[1] for part in restricted)
             if restricted[0] and top - bottom > (n + 1) * d - 2:
                 yield "The bound on the degree in alpha", {"d": d}
-            numerator, denominator = self.term(d)._parts()
+            numerator, denominator = term._parts()
             total = max((e[0] + e[1] for e in numerator.exponents()), default=0)
             if total - denominator.degrees()[1] > moduli_dimension(n, d):
                 yield "The bound on the total degree", {"d": d}

@@ -271,9 +271,10 @@ class EulerData(EulerSequence):
             1/2*lambda0*x + 1/2*lambda1*x + x^2
         """
         d, algorithm = integer(d, "the degree", 0), choice(algorithm, "algorithm", _TERM_ALGORITHMS)
-        if max_degree is None:
-            return self._terms.term(d, self._source.max_degree, algorithm)
-        return self._terms.term(d, integer(max_degree, "max_degree", 0), algorithm)
+        return self._terms.term(d, self._max_degree(max_degree), algorithm)
+
+    def _max_degree(self, given: Any) -> int | None:
+        return self._source.max_degree if given is None else integer(given, "max_degree", 0)
 
     def linear_systems(self, d: Any) -> LinearSystems:
         r"""
@@ -324,10 +325,7 @@ class EulerData(EulerSequence):
             sage: I[1].list()[:3], I[2].list()[0]
             ([120, 770/z, 575/z^2], 113400)
         """
-        degree = integer(degree, "the degree", 1)
-        max_degree = (
-            self._source.max_degree if max_degree is None else integer(max_degree, "max_degree", 0)
-        )
+        degree, max_degree = integer(degree, "the degree", 1), self._max_degree(max_degree)
         return _series.i_function(self._bundle, self._class._graded, degree, max_degree)
 
     def j_function(self, degree: Any) -> Any:

@@ -107,9 +107,8 @@ class StableMaps(UniqueRepresentation, ExtensibleRing):
         return int(i)
 
     def _bundle(self, bundle: Any) -> ConcavexBundle:
-        if isinstance(bundle, (str, list, tuple)):
-            return ConcavexBundle(self._n, bundle)
-        _checked_bundle(bundle)._require_base(self._n)
+        if not isinstance(bundle, (str, list, tuple)):
+            _checked_bundle(bundle)._require_base(self._n)
         return ConcavexBundle(self._n, bundle)
 
     def _is_vector_bundle(self, bundle: ConcavexBundle) -> bool:

@@ -168,9 +168,10 @@ def invariant_table(
     """
     items, degree = _euler_data_list(data, multiplicative_class), integer(degree, "the degree", 1)
     columns: list[dict[str, dict[int, Any]]] = []
+    has_instantons = not any(q.bundle().slope() for q in items)
     for q in items:
         columns.append({"K": q.intersection_numbers(degree, algorithm, executor=executor)})
-        if not any(other.bundle().slope() for other in items):
+        if has_instantons:
             columns[-1]["n"] = instanton_numbers(columns[-1]["K"], 0)
     cells = [{name: list(map(_cell, v.values())) for name, v in c.items()} for c in columns]
     degrees = range(1, degree + 1)
