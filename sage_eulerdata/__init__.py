@@ -11,17 +11,20 @@ EXAMPLES::
     {1: 2875, 2: 609250}
 """
 
-from ._support import startup as _startup  # noqa: F401  # isort: skip
-from ._support.limits import ResourceLimitError, set_limits
-from ._support.saving import _restore  # noqa: F401  # saved files call it by this name
+from .runtime import startup as _startup  # noqa: F401  # isort: skip
+from . import _old_paths
+from .classes.multiplicative import MultiplicativeClass
 from .cohomology.ring import EquivariantCohomologyRing
-from .inputs.bundles import ConcavexBundle
-from .inputs.classes import MultiplicativeClass
-from .objects.euler_data import EulerData
-from .objects.monoid import EulerDataMonoid
-from .objects.stable_maps import StableMaps
+from .euler_data.euler_data import EulerData
+from .euler_data.monoid import EulerDataMonoid
+from .geometry.bundles import ConcavexBundle
 from .output.plots import growth_plot
 from .output.tables import invariant_table
+from .runtime.limits import ResourceLimitError, set_limits
+from .stable_maps.ring import StableMaps
+from .storage.saving import _restore  # noqa: F401  # saved files call it by this name
+
+_old_paths.install(__name__)
 
 __version__ = "1.0.0"
 __all__ = [

@@ -2,7 +2,7 @@
 
 import sys
 
-from .output._cli import main
+from .output.command_line import main
 
 if __name__ == "__main__":
     sys.exit(main())

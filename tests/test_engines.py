@@ -10,9 +10,10 @@ from sage.rings.fast_arith import prime_range
 from sage.rings.rational_field import QQ
 
 from sage_eulerdata import ConcavexBundle, EulerData, MultiplicativeClass
-from sage_eulerdata._engines import invariants, lifting, residues
-from sage_eulerdata._engines.interpolation import Support
-from sage_eulerdata._engines.twist import SERIES, Twist
+from sage_eulerdata.arithmetic import lifting, residues
+from sage_eulerdata.arithmetic.interpolation import Support
+from sage_eulerdata.mirror.projective import invariants
+from sage_eulerdata.mirror.twist import SERIES, Twist
 
 
 @pytest.mark.parametrize("seed", range(40))

@@ -11,7 +11,7 @@ from sage.rings.function_field.constructor import FunctionField
 from sage.rings.rational_field import QQ
 
 from sage_eulerdata import ConcavexBundle, EulerData, EulerDataMonoid, MultiplicativeClass
-from sage_eulerdata._engines import linear_system
+from sage_eulerdata.euler_data import solver as linear_system
 
 u = FunctionField(QQ, "u").gen()
 POLYNOMIAL_CLASSES = [

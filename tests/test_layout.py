@@ -2,17 +2,35 @@
 
 import ast
 import inspect
+import re
+from importlib import import_module
 from importlib.util import resolve_name
 from pathlib import Path
+
+import pytest
 
 import sage_eulerdata
 
 ROOT = Path(sage_eulerdata.__file__).parent
-LAYERS = ["_support", "inputs", "cohomology", "_engines", "objects", "output"]
+ROWS = [
+    ["runtime"],
+    ["arithmetic"],
+    ["storage"],
+    ["geometry", "classes"],
+    ["cohomology"],
+    ["mirror", "graph_sum"],
+    ["euler_data", "stable_maps"],
+    ["output"],
+]
+REFERENCE = (Path(__file__).parents[1] / "doc" / "reference.rst").read_text()
+PUBLIC = [
+    getattr(import_module(module), name)
+    for module, name in re.findall(r"auto(?:class|function|exception):: ([\w.]+)\.(\w+)", REFERENCE)
+]
 
 
-def imported_modules(path):
-    package = f"sage_eulerdata.{path.parent.name}"
+def imported_folders(path):
+    package = ".".join(path.relative_to(ROOT.parent).parts[:-1])
     return {
         resolve_name("." * node.level + (node.module or ""), package).split(".")[1]
         for node in ast.walk(ast.parse(path.read_text()))
@@ -21,34 +39,24 @@ def imported_modules(path):
 
 
 def test_imports_point_one_way():
-    for position, layer in enumerate(LAYERS):
-        used = set().union(*map(imported_modules, (ROOT / layer).glob("*.py")))
-        assert used
-        assert used <= set(LAYERS[: position + 1]) - (
-            {"inputs"} if layer == "cohomology" else set()
-        )
+    above = set()
+    for row in ROWS:
+        for folder in row:
+            used = set().union(*map(imported_folders, (ROOT / folder).rglob("*.py")))
+            assert used <= above | {folder}, folder
+        above |= set(row)
+    assert above == {path.parent.name for path in ROOT.glob("*/__init__.py")}
 
 
-def test_the_graph_sum_uses_no_other_engine():
-    assert imported_modules(ROOT / "_engines" / "graph_sum.py") == {"_support", "inputs"}
+def test_the_reference_lists_every_public_name():
+    assert set(sage_eulerdata.__all__) <= {item.__name__ for item in PUBLIC}
 
 
-def test_everything_public_has_an_example():
-    public = ROOT.glob("[a-z]*/[a-z]*.py")
-    definitions = [node for path in public for node in ast.parse(path.read_text()).body]
-    definitions += [
-        m
-        for node in definitions
-        if isinstance(node, ast.ClassDef) and node.name[0] != "_"
-        for m in node.body
-    ]
-    named = [
-        node
-        for node in definitions
-        if isinstance(node, (ast.ClassDef, ast.FunctionDef)) and node.name[0] != "_"
-    ]
-    assert len(named) > 100
-    assert [node.name for node in named if "sage: " not in (ast.get_docstring(node) or "")] == []
-    assert all(
-        "sage: " in inspect.getdoc(getattr(sage_eulerdata, name)) for name in sage_eulerdata.__all__
-    )
+@pytest.mark.parametrize("item", PUBLIC, ids=lambda item: item.__name__)
+def test_everything_public_has_an_example(item):
+    ours = [c for c in getattr(item, "__mro__", ()) if c.__module__.startswith("sage_eulerdata")]
+    methods = [getattr(c, name) for c in ours for name in vars(c) if name[0] != "_"]
+    documented = [item, *filter(inspect.isroutine, methods)]
+    assert [
+        m for m in documented if "sage: " not in (m.__doc__ or "") and m.__name__[0] != "_"
+    ] == []

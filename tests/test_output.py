@@ -13,7 +13,7 @@ from sage.misc.persist import load
 from sage.rings.rational_field import QQ
 
 from sage_eulerdata import ConcavexBundle, EulerData, growth_plot, invariant_table
-from sage_eulerdata.output._cli import main
+from sage_eulerdata.output.command_line import main
 
 QUINTIC = ConcavexBundle(4, [5])
 

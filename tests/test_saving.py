@@ -17,8 +17,9 @@ from sage_eulerdata import (
     _restore,
     invariant_table,
 )
-from sage_eulerdata._engines import euler_terms, invariants
-from sage_eulerdata._support import saving
+from sage_eulerdata.euler_data import equivariant_mirror as euler_terms
+from sage_eulerdata.mirror.projective import invariants
+from sage_eulerdata.storage import saving
 
 QUINTIC = ConcavexBundle(4, [5])
 

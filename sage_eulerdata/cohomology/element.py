@@ -15,12 +15,13 @@ from sage.rings.rational_field import QQ
 from sage.structure.element import CommutativeAlgebraElement
 from sage.structure.richcmp import op_EQ, op_NE
 
-from .._support import limits, saving
-from .._support.arguments import integer
-from .._support.exponential import exponential_parts
-from .._support.interrupts import safe_interrupts
-from .._support.scalars import rename, substituted
-from ._weights import elementary_symmetric
+from ..arithmetic.exponential import exponential_parts
+from ..arithmetic.scalars import rename, substituted
+from ..runtime import limits
+from ..runtime.arguments import integer
+from ..runtime.interrupts import safe_interrupts
+from ..storage import saving
+from .weights import elementary_symmetric
 
 _MAX_PRINTED_TERMS = 400
 _CHEAP_EXPANSION = 20000

@@ -15,10 +15,10 @@ from sage.structure.element import parent
 from sage.structure.parent import Parent
 from sage.structure.richcmp import op_EQ, op_NE
 
-from .._support import saving
-from .._support.arguments import integer, shown
-from .._support.scalars import embed, rational_functions, scalar, variables_of
-from ._weights import KAPPA, Weights
+from ..arithmetic.scalars import embed, rational_functions, scalar, variables_of
+from ..runtime.arguments import integer, shown
+from ..storage import saving
+from .weights import KAPPA, Weights
 
 # The ring, the name of its method that returns the map, and that method's plain arguments.
 Origin = tuple[Any, str, list[Any]]

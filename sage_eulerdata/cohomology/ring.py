@@ -14,9 +14,8 @@ from sage.structure.element import parent
 from sage.structure.parent import Parent
 from sage.structure.unique_representation import UniqueRepresentation
 
-from .._support import limits, saving
-from .._support.arguments import base_dimension, integer, sequence, shown
-from .._support.scalars import (
+from ..arithmetic.coercion import ExtensibleRing, ScalarsFunctor
+from ..arithmetic.scalars import (
     embed,
     generator,
     normal_parts,
@@ -27,10 +26,12 @@ from .._support.scalars import (
     scalar,
     variables_of,
 )
-from ._coercion import ExtensibleRing, ScalarsFunctor
-from ._weights import ALPHA, KAPPA, Weights, interpolate
+from ..runtime import limits
+from ..runtime.arguments import base_dimension, integer, sequence, shown
+from ..storage import saving
 from .element import EquivariantCohomologyClass
 from .maps import _WithMaps
+from .weights import ALPHA, KAPPA, Weights, interpolate
 
 
 class EquivariantCohomologyRing(UniqueRepresentation, _WithMaps, ExtensibleRing):

@@ -7,8 +7,8 @@ from typing import Any
 
 from sage.rings.rational_field import QQ
 
-from .._support.arguments import integer
-from .._support.scalars import scalar
+from ..arithmetic.scalars import scalar
+from ..runtime.arguments import integer
 from .tables import _euler_data_list, _labels
 
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")

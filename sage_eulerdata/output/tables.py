@@ -13,11 +13,11 @@ from typing import Any
 from sage.misc.latex import latex
 from sage.structure.sage_object import SageObject
 
-from .._support import saving
-from .._support.arguments import choice, integer, sequence, shown
-from ..inputs.bundles import ConcavexBundle
-from ..objects._numbers import instanton_numbers
-from ..objects.euler_data import EulerData
+from ..euler_data.euler_data import EulerData
+from ..euler_data.numbers import instanton_numbers
+from ..geometry.bundles import ConcavexBundle
+from ..runtime.arguments import choice, integer, sequence, shown
+from ..storage import saving
 
 FORMATS = ("table", "csv", "json", "latex")
 _Cell = tuple[str, str]  # as text and in LaTeX

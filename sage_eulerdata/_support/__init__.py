@@ -1,1 +1,0 @@
-"""Services that every layer may use. They know no mathematics."""

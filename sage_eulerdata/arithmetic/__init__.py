@@ -1,0 +1,1 @@
+"""Exact scalars, residues, modular series, lifting and interpolation."""

@@ -1,0 +1,82 @@
+"""The hooks through which Sage's coercion model extends the scalars of our rings."""
+
+from __future__ import annotations
+
+import operator
+from typing import Any
+
+from sage.categories.action import Action
+from sage.categories.commutative_rings import CommutativeRings
+from sage.categories.pushout import ConstructionFunctor
+from sage.rings.abc import SymbolicRing
+from sage.rings.polynomial.laurent_polynomial_ring import LaurentPolynomialRing_generic
+from sage.structure.coerce_exceptions import CoercionException
+from sage.structure.parent import Parent
+
+from .scalars import scalar
+
+
+class ScalarsFunctor(ConstructionFunctor):
+    """Sends a ring of scalars to the ring of classes on one space with those scalars."""
+
+    rank = 9.2  # after polynomials and fractions, before matrices
+
+    def __init__(self, smallest: Any) -> None:
+        super().__init__(CommutativeRings(), CommutativeRings())
+        self._smallest = smallest
+
+    def _apply_functor(self, scalars: Any) -> Any:
+        ring = self._smallest._extended_by(scalars)
+        if ring is None:
+            raise CoercionException(f"{scalars} cannot be the scalars of {self._smallest}")
+        return ring
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, ScalarsFunctor) and self._smallest is other._smallest
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __hash__(self) -> int:
+        return hash(self._smallest)
+
+    def _repr_(self) -> str:
+        return "Cohomology"
+
+
+class ScalarArithmetic(Action):
+    """
+    Arithmetic with the scalars for which coercion is not enough.
+
+    For a symbolic expression, such as Sage's predefined ``x``, the ring of the result depends on
+    the expression. For a Laurent polynomial, Sage finds a map to the base ring that then fails.
+    """
+
+    OPERATORS = (operator.add, operator.sub, operator.mul, operator.truediv)
+
+    def _act_(self, given: Any, element: Any) -> Any:
+        value, ring = scalar(given, "a scalar"), element.parent()
+        ring = ring._extended_by(given.parent()) or ring._holding([value])
+        operands = (ring(value), ring(element))
+        return self.operation()(*(operands if self.is_left() else operands[::-1]))
+
+
+class ExtensibleRing(Parent):
+    """
+    A ring of classes whose scalars gain a variable when an element meets one.
+
+    A subclass defines ``_extended_by(parent)``, the smallest ring of its space into which both
+    coerce or None, and ``_holding(values)``, the one that contains these rational functions.
+    """
+
+    def _coerce_map_from_(self, other: Any) -> bool:
+        return self._extended_by(other) is self
+
+    def _pushout_(self, other: Any) -> Any:
+        return self._extended_by(other)
+
+    def _get_action_(self, other: Any, op: Any, self_on_left: bool) -> Any:
+        is_laurent = isinstance(other, LaurentPolynomialRing_generic) and self._extended_by(other)
+        if op in ScalarArithmetic.OPERATORS and (is_laurent or isinstance(other, SymbolicRing)):
+            return ScalarArithmetic(other, self, not self_on_left, op)
+        return None

@@ -1,0 +1,101 @@
+"""Polynomials in several variables, from their values on as many points as they have terms."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from sage.misc.misc_c import prod
+from sage.rings.rational_field import QQ
+
+from ..runtime import limits
+
+Exponents = tuple[int, ...]
+Point = tuple[Any, ...]
+
+
+def _node(k: int) -> Any:
+    return QQ((k + 1) // 2 if k % 2 else -k // 2)
+
+
+@dataclass(frozen=True)
+class Support:
+    """The monomials whose weighted degree in each block of variables is at most ``bound``."""
+
+    blocks: tuple[tuple[Any, ...], ...]
+    bound: int
+
+    def size(self) -> float:
+        """Return an upper bound for the number of monomials."""
+        total = 1.0
+        for weights in self.blocks:
+            if self.bound > 1000 or any(weight != int(weight) for weight in weights):
+                reach = limits.size(self.bound) / float(min(weights, default=1))
+                total *= limits.binomial(reach + len(weights), len(weights))
+                continue
+            counts = [1] * (self.bound + 1)
+            for weight in map(int, weights):
+                for k in range(weight, self.bound + 1):
+                    counts[k] += counts[k - weight]
+            total *= limits.size(counts[-1])
+        return total
+
+    def exponents(self) -> list[Exponents]:
+        """Return the monomials."""
+
+        def within(weights: Sequence[Any], room: Any) -> Iterator[Exponents]:
+            if not weights:
+                yield ()
+                return
+            for power in range(int(room / weights[0]) + 1):
+                yield from (
+                    (power, *rest) for rest in within(weights[1:], room - power * weights[0])
+                )
+
+        result: list[Exponents] = [()]
+        for weights in self.blocks:
+            block = list(within(weights, QQ(self.bound)))
+            result = [start + end for start in result for end in block]
+        return result
+
+    def control_point(self) -> Point:
+        """Return a point off the grid."""
+        return tuple(QQ((2 * k + 3, 2)) for k in range(sum(map(len, self.blocks))))
+
+    def points(self) -> list[Point]:
+        """Return the points at which :meth:`interpolate` needs values."""
+        grid = [tuple(map(_node, exponents)) for exponents in self.exponents()]
+        return [*grid, self.control_point()] if grid[0] else grid
+
+    def interpolate(self, value: Callable[[Point], Any]) -> dict[Exponents, Any]:
+        """Return the nonzero coefficients, after testing them at one more point."""
+        table = {exponents: value(tuple(map(_node, exponents))) for exponents in self.exponents()}
+        control = self.control_point()
+        lines = []
+        for axis in range(len(control)):
+            grouped: dict[Exponents, list[Exponents]] = defaultdict(list)
+            for exponents in table:
+                grouped[exponents[:axis] + exponents[axis + 1 :]].append(exponents)
+            lines += [sorted(line) for line in grouped.values() if len(line) > 1]
+        nodes = [_node(k) for k in range(max(map(len, lines), default=0))]
+        # On a set that is closed downwards, Newton's formula works one axis at a time.
+        for line in lines:
+            for gap in range(1, len(line)):
+                for k in range(len(line) - 1, gap - 1, -1):
+                    difference = table[line[k]] - table[line[k - 1]]
+                    table[line[k]] = difference / (nodes[k] - nodes[k - gap])
+        for line in lines:
+            for start in range(len(line) - 2, -1, -1):
+                for k in range(start, len(line) - 1):
+                    table[line[k]] -= nodes[start] * table[line[k + 1]]
+        terms = {exponents: c for exponents, c in table.items() if c}
+        if control:
+            predicted = sum(c * prod(x**k for x, k in zip(control, e)) for e, c in terms.items())
+            if predicted != value(control):
+                raise ArithmeticError(
+                    "the dependence on the variables of the class failed its check; "
+                    "compare with algorithm='graph_sum' and report this"
+                )
+        return terms

@@ -1,0 +1,236 @@
+"""Rational functions over QQ, identified across Sage's rings by the names of their variables."""
+
+from __future__ import annotations
+
+import ast
+import numbers
+import re
+from collections.abc import Collection, Iterable, Sequence
+from functools import lru_cache
+from math import comb
+from typing import Any
+
+from sage.arith.functions import lcm
+from sage.rings.fraction_field import FractionField_generic
+from sage.rings.fraction_field_element import FractionFieldElement
+from sage.rings.polynomial.laurent_polynomial_ring import LaurentPolynomialRing_generic
+from sage.rings.polynomial.multi_polynomial_ring_base import MPolynomialRing_base
+from sage.rings.polynomial.polynomial_ring import PolynomialRing_commutative
+from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
+from sage.rings.rational_field import QQ
+from sage.structure.element import Element, Expression, parent
+
+from ..runtime.arguments import sequence, shown
+
+try:
+    from sage.rings.function_field.function_field_rational import RationalFunctionField
+except ImportError:  # Sage 9.5
+    from sage.rings.function_field.function_field import RationalFunctionField
+
+NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*\Z")
+_MAX_TEXT_POWER, _MAX_TEXT_TERMS = 1000, 10**6
+
+
+@lru_cache(maxsize=256)
+def polynomials(names: tuple[str, ...]) -> Any:
+    """Return ``QQ[names]``, in Singular's implementation even for one name."""
+    return PolynomialRing(QQ, len(names), list(names))
+
+
+def rational_functions(names: Iterable[str]) -> Any:
+    """Return ``QQ(names)``."""
+    names = tuple(names)
+    return polynomials(names).fraction_field() if names else QQ
+
+
+def ring_variables(ring: Any) -> dict[str, bool] | None:
+    """
+    Return the variables of a ring of polynomials or rational functions over QQ, else None.
+
+    Each name maps to whether it may occur in a denominator.
+    """
+    if ring is int or QQ.has_coerce_map_from(ring):
+        return {}
+    if isinstance(ring, FractionField_generic):
+        inner = ring_variables(ring.ring())
+        return None if inner is None else dict.fromkeys(inner, True)
+    if isinstance(ring, RationalFunctionField):
+        below, inverted = ring.constant_base_field(), True
+    elif isinstance(ring, (MPolynomialRing_base, LaurentPolynomialRing_generic)):
+        below, inverted = ring.base_ring(), isinstance(ring, LaurentPolynomialRing_generic)
+    elif isinstance(ring, PolynomialRing_commutative):
+        below, inverted = ring.base_ring(), False
+    else:
+        return None
+    inner = ring_variables(below)
+    return None if inner is None else dict.fromkeys(ring.variable_names(), inverted) | inner
+
+
+def variables_of(value: Any) -> tuple[str, ...]:
+    """Return the sorted names that occur in an element of ``rational_functions``."""
+    if parent(value) is QQ:
+        return ()
+    used = {*value.numerator().variables(), *value.denominator().variables()}
+    return tuple(sorted(map(str, used)))
+
+
+def embed(value: Any, field: Any) -> Any:
+    """Return ``value`` in ``field``, which comes from ``rational_functions``, matching names."""
+    ring = parent(value)
+    if ring is field:
+        return value
+    if ring is int or QQ.has_coerce_map_from(ring):
+        return field(QQ(value))
+    if isinstance(ring, (FractionField_generic, RationalFunctionField)):
+        return embed(value.numerator(), field) / embed(value.denominator(), field)
+    names = ring.variable_names()
+    target = () if field is QQ else field.variable_names()
+    if isinstance(ring, MPolynomialRing_base) and ring.base_ring() is QQ and target:
+        return field(rename(value, field.ring()))
+    total = field.zero()
+    for exponents, coefficient in value.dict().items():
+        term = embed(coefficient, field)
+        powers = [exponents] if isinstance(exponents, numbers.Integral) else exponents
+        for name, power in zip(names, powers):
+            if power:
+                term *= generator(field, name) ** power
+        total += term
+    return total
+
+
+def rename(polynomial: Any, ring: Any) -> Any:
+    """Move a multivariate polynomial over QQ to ``ring``, which has every variable it uses."""
+    source, target = polynomial.parent().variable_names(), ring.variable_names()
+    if set(source) <= set(target):
+        return ring.coerce(polynomial)
+    for variable in polynomial.variables():
+        generator(ring, str(variable))
+    places = [source.index(name) if name in source else None for name in target]
+    return ring(
+        {
+            tuple(0 if place is None else exponents[place] for place in places): coefficient
+            for exponents, coefficient in polynomial.dict().items()
+        }
+    )
+
+
+def generator(ring: Any, name: str) -> Any:
+    """Return the variable of ``ring`` that has this name."""
+    names = () if ring is QQ else ring.variable_names()
+    if name not in names:
+        raise TypeError(f"the variable {name} is not one of ({', '.join(names)})")
+    return ring.gen(names.index(name))
+
+
+def variable_names(variables: Any) -> tuple[str, ...]:
+    """Return the sorted names of a user's variable, or of several, or of a text listing them."""
+    if isinstance(variables, str):
+        variables = variables.replace(",", " ").split()
+    if isinstance(variables, Element):
+        variables = [variables]
+    if not isinstance(variables, (set, frozenset)):
+        variables = sequence(variables, "the variables")
+    names = tuple(sorted(set(map(str, variables))))
+    for name in names:
+        if not NAME.match(name):
+            raise ValueError(f"{shown(name)} is not the name of a variable")
+    return names
+
+
+def unused_name(name: str, taken: Collection[str]) -> str:
+    """Return ``name``, doubled until it is not taken."""
+    return unused_name(name * 2, taken) if name in taken else name
+
+
+def normal_parts(value: Any) -> tuple[Any, Any]:
+    """Return a numerator and a monic denominator. Sage's own are fixed only up to a scalar."""
+    numerator, denominator = value.numerator(), value.denominator()
+    scale = ~denominator.lc()
+    return (numerator, denominator) if scale == 1 else (numerator * scale, denominator * scale)
+
+
+def normalized(value: Any) -> Any:
+    """Return a fraction in the form that prints well."""
+    if parent(value) is QQ:
+        return value
+    return FractionFieldElement(value.parent(), *normal_parts(value), coerce=False, reduce=False)
+
+
+def over_common_denominator(values: Collection[Any], ring: Any) -> tuple[list[Any], Any]:
+    """Return the numerators and the least common denominator of fractions over ``ring``."""
+    common = ring(lcm([value.denominator() for value in values]))
+    return [value.numerator() * (common // value.denominator()) for value in values], common
+
+
+def substituted(value: Any, images: Sequence[Any]) -> Any:
+    """Return a fraction with ``images`` from one field for its variables, or None at a pole."""
+    field = images[0].parent()
+    if all(image.denominator().is_constant() for image in images):
+        images = [normal_parts(image)[0] for image in images]  # Singular maps polynomials quickly
+    bottom = field(value.denominator()(*images))
+    return field(value.numerator()(*images)) / bottom if bottom else None
+
+
+def scalar(value: Any, name: str) -> Any:
+    """Return a user's number, rational function or text in the field of just its variables."""
+    if isinstance(value, str):
+        value = parse(value, name)
+    elif isinstance(value, Expression):
+        known = set(map(str, value.variables()))
+        value = parse(str(value), name)
+        for constant in set(variables_of(value)) - known:
+            raise ValueError(f"{name} must have rational coefficients, but contains {constant}")
+    elif not isinstance(value, (Element, bool)) and isinstance(value, numbers.Rational):
+        value = QQ((int(value.numerator), int(value.denominator)))
+    names = ring_variables(value.parent()) if isinstance(value, Element) else None
+    if names is None:
+        raise TypeError(
+            f"{name} must be exact: a rational number or a rational function over QQ, "
+            f"not {shown(value)}"
+        )
+    value = embed(value, rational_functions(sorted(names)))
+    return normalized(embed(value, rational_functions(variables_of(value))))
+
+
+def parse(text: str, name: str) -> Any:
+    """Read a rational function written with integers, names, ``+ - * / ^`` and brackets."""
+    problem = f"cannot read {name} from {shown(text)}"
+    try:
+        tree = ast.parse(text.replace("^", "**").replace("\u2212", "-").strip(), mode="eval")
+        names = sorted({node.id for node in ast.walk(tree) if isinstance(node, ast.Name)})
+        if not all(map(NAME.match, names)):
+            raise ValueError("a variable starts with a letter and has only letters, digits and _")
+        return _read(tree.body, rational_functions(names), _MAX_TEXT_POWER)
+    except (SyntaxError, RecursionError, MemoryError):
+        raise ValueError(f"{problem}: it is not a formula") from None
+    except ZeroDivisionError:
+        raise ValueError(f"{problem}: it divides by zero") from None
+    except ValueError as error:
+        raise ValueError(f"{problem}: {error}") from None
+
+
+def _read(node: ast.expr, field: Any, max_power: int) -> Any:
+    if isinstance(node, ast.Constant) and type(node.value) is int:
+        return field(node.value)
+    if isinstance(node, ast.Name):
+        return generator(field, node.id)
+    if isinstance(node, ast.UnaryOp) and isinstance(node.op, (ast.UAdd, ast.USub)):
+        operand = _read(node.operand, field, max_power)
+        return -operand if isinstance(node.op, ast.USub) else operand
+    if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Pow):
+        power = _read(node.right, field, max_power)
+        if variables_of(power) or embed(power, QQ).denominator() != 1:
+            raise ValueError("a power must be an integer")
+        exponent = int(embed(power, QQ))
+        if abs(exponent) > max_power:
+            raise ValueError(f"powers in text are limited to {_MAX_TEXT_POWER}")
+        base = _read(node.left, field, max_power // max(abs(exponent), 1))
+        if comb(abs(exponent) + len(variables_of(base)), abs(exponent)) > _MAX_TEXT_TERMS:
+            raise ValueError("powers in text are limited, and this one may have too many terms")
+        return base**exponent
+    if isinstance(node, ast.BinOp) and isinstance(node.op, (ast.Add, ast.Sub, ast.Mult, ast.Div)):
+        left, right = _read(node.left, field, max_power), _read(node.right, field, max_power)
+        if isinstance(node.op, (ast.Add, ast.Sub)):
+            return left + right if isinstance(node.op, ast.Add) else left - right
+        return left * right if isinstance(node.op, ast.Mult) else left / right
+    raise ValueError("only integers, variables, + - * / ^ and brackets are allowed")

@@ -1,0 +1,1 @@
+"""Multiplicative characteristic classes."""

@@ -1,0 +1,176 @@
+"""A multiplicative class split into the part that engines compute and a known multiplier."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
+
+from sage.misc.misc_c import prod
+from sage.rings.polynomial.laurent_polynomial_ring import LaurentPolynomialRing
+from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
+from sage.rings.rational_field import QQ
+
+from ..arithmetic.exponential import exponential_parts
+from ..arithmetic.scalars import embed, normal_parts, rational_functions, variables_of
+from .factors import Factor
+
+Exponents = tuple[int, ...]
+
+
+class GradedClass:
+    r"""
+    The form `b(t) = L\, t^v \prod_g A_g(t / S_g)` of a product of factors, with `A_g(0) = 1`.
+
+    Factors with proportional scales `S_g` share a group. The coefficients of `A_g` are
+    polynomials in the parameters. On a bundle of rank `r`, the class is `L^r e^v` times the
+    sum of `\prod_g S_g^{-i_g} (A_g)_{i_g}`. Engines mark the degrees `i_g` by variables `y_g`.
+    """
+
+    def __init__(self, factors: Sequence[Factor]) -> None:
+        self.parameters = tuple(sorted({name for f in factors for name in f.parameters}))
+        scale_names = {name for f in factors for name in variables_of(f.scale)}
+        self.variables = tuple(sorted({*self.parameters, *scale_names}))
+        self.field = rational_functions(self.variables)
+        self.euler_power = sum(f.valuation for f in factors)
+        self.lead = self.field.one()
+        self.scales: list[Any] = []
+        self._groups: list[list[tuple[Factor, Any]]] = []
+        for factor in factors:
+            self._absorb(factor)
+        degrees = [f.degree for f in factors]
+        #: The degree of `b(t) / t^v`, or None for an infinite series.
+        self.degree = None if None in degrees else sum(filter(None, degrees)) - self.euler_power
+        self._series_ring = PolynomialRing(rational_functions(self.parameters), "series_variable")
+
+    def _absorb(self, factor: Factor) -> None:
+        scale = embed(factor.scale, self.field)
+        top = embed(factor.numerator[factor.valuation], self.field)
+        bottom = embed(factor.denominator[0], self.field)
+        self.lead *= scale ** (1 - factor.valuation) * top / bottom
+        if factor.degree == factor.valuation:
+            return
+        # Stretching t by top * bottom clears the parameters from the denominators of a / a(0).
+        stretch = top * bottom if variables_of(top * bottom) else self.field.one()
+        scale *= stretch
+        constant = scale if self.field is QQ else normal_parts(scale)[0].lc()
+        if scale / constant not in self.scales:
+            self.scales.append(scale / constant)
+            self._groups.append([])
+        stretch = embed(stretch / constant, rational_functions(factor.parameters))
+        self._groups[self.scales.index(scale / constant)].append((factor, stretch))
+
+    def series(self, count: int) -> list[Any]:
+        """Return each `A_g` modulo `t^{count}`, over the field of the parameters."""
+        ring, result = self._series_ring, []
+        for group in self._groups:
+            total = ring.one()
+            for factor, stretch in group:
+                shift = factor.valuation
+                wanted = count if factor.degree is None else min(count, factor.degree + 1)
+                raw = factor.coefficients(max(wanted, 1) + shift)[shift:]
+                unit = [embed(c * stretch**k / raw[0], ring.base_ring()) for k, c in enumerate(raw)]
+                total = (total * ring(unit)).truncate(max(count, 1))
+            result.append(total)
+        return result
+
+    def multiplier(self, rank: int, degrees: Sequence[int]) -> Any:
+        """Return the factor of the part with the given degree in each group."""
+        return self.lead**rank * prod(s**-i for s, i in zip(self.scales, degrees))
+
+    def assemble(self, rank: int, terms: Mapping[Exponents, Any]) -> Any:
+        """Return the value of a polynomial in the `y_g` and the parameters, in that order."""
+        groups, total = len(self.scales), self.field.zero()
+        parameters = [self.field.gen(self.variables.index(name)) for name in self.parameters]
+        by_degrees: dict[Exponents, Any] = {}
+        for exponents, coefficient in terms.items():
+            term = coefficient * prod(p**e for p, e in zip(parameters, exponents[groups:]))
+            by_degrees[exponents[:groups]] = by_degrees.get(exponents[:groups], 0) + term
+        for degrees, part in by_degrees.items():
+            total += self.multiplier(rank, degrees) * part
+        return total
+
+    def unit_coefficients(self, count: int) -> list[Any]:
+        """Return the coefficients of `b(t) / (L t^v)` in the field of all the variables."""
+        ring = PolynomialRing(self.field, "series_variable")
+        total = ring.one()
+        for scale, series in zip(self.scales, self.series(count)):
+            scaled = ring([embed(c, self.field) / scale**k for k, c in enumerate(series)])
+            total = (total * scaled).truncate(count)
+        return list(total.padded_list(count))
+
+    def of_roots(
+        self,
+        roots: Iterable[tuple[Any, int]],
+        lift: Callable[[Any], Any],
+        order: int | None = None,
+        marker: Any = 1,
+        euler: Any = None,
+    ) -> Any:
+        """
+        Return the class with these Chern roots and multiplicities, which may be negative.
+
+        ``lift`` takes scalars to the ring of the roots. With an ``order``, `b / t^v` is truncated
+        above that degree. Its part of degree `k` is multiplied by ``marker`` to the power `k`.
+        ``euler`` replaces the product of the roots, for when that is a limit of the form 0/0.
+        """
+        roots = list(roots)
+        one = lift(self.field.one())
+        top, bottom = lift(self.lead ** sum(count for _, count in roots)), one
+        exact = [] if order is not None else self.unit_coefficients((self.degree or 0) + 1)
+        scaled = [lift(c) * marker**k for k, c in enumerate(exact)]
+        for root, count in roots:
+            unit = sum((c * root**k for k, c in enumerate(scaled) if k), one)
+            value = (unit * root**self.euler_power if euler is None else unit) ** abs(count)
+            top, bottom = (top * value, bottom) if count > 0 else (top, bottom * value)
+        if euler is not None:
+            top *= euler**self.euler_power
+        if order is not None:
+            count = max(order, 0) + 1
+            series = PolynomialRing(self.field, "series_variable")(self.unit_coefficients(count))
+            logarithmic = series.derivative() * series.inverse_series_trunc(count)
+            exponent = [
+                lift(logarithmic[k - 1]) * sum(m * root**k for root, m in roots)
+                for k in range(1, count)
+            ]
+            parts = exponential_parts(exponent, one)
+            top *= sum(part * marker**k for k, part in enumerate(parts) if k <= order)
+        return top if bottom == 1 else top / bottom
+
+    def order(self, rank: int, max_degree: int | None) -> int | None:
+        """Return the degree up to which `b / t^v` is needed, or None for all of a polynomial."""
+        if max_degree is None and self.degree is None:
+            raise ValueError(
+                "this class is an infinite series, so the result has terms of every degree; "
+                "pass max_degree=k for the part of cohomological degree at most k"
+            )
+        return None if max_degree is None else max_degree - self.euler_power * rank
+
+    def value_ring(self) -> Any:
+        """Return the smallest of the usual rings that holds the class of every bundle."""
+        if self.field is QQ:
+            return QQ
+        if self.degree is not None:
+            values = [self.lead * c for c in self.unit_coefficients(self.degree + 1)]
+            if all(value.denominator().is_constant() for value in values):
+                return PolynomialRing(QQ, self.variables)
+        divisors = [self.lead.denominator(), *(scale.numerator() for scale in self.scales)]
+        divisors += [scale.denominator() for scale in self.scales]
+        if all(divisor.is_constant() for divisor in divisors):
+            return PolynomialRing(QQ, self.variables)
+        if all(len(divisor.monomials()) == 1 for divisor in divisors):
+            return LaurentPolynomialRing(QQ, self.variables)
+        return PolynomialRing(QQ, self.variables).fraction_field()
+
+
+def in_value_ring(value: Any, ring: Any) -> Any:
+    """Move an element of the field of a class to its ``value_ring``."""
+    if ring is QQ:
+        return QQ(value)
+    top, bottom = (
+        sum(
+            (c * prod(g**k for g, k in zip(ring.gens(), e)) for e, c in part.dict().items()),
+            ring.zero(),
+        )
+        for part in normal_parts(value)
+    )
+    return top if bottom == 1 else ring(top * ~bottom)

@@ -1,0 +1,1 @@
+"""The Euler data of a bundle: its terms, its numbers and its series."""

@@ -1,0 +1,285 @@
+r"""
+The paper's method: `Q_1` by interpolation, and then four linear systems for each `Q_d`.
+
+The unknowns are the `w_{\mu\nu}` in `Q_d = \sum w_{\mu\nu} \alpha^\mu \kappa^\nu`. The matrices
+depend only on the weights, so they live over the smallest field that holds those, and each
+monomial in the variables of the class is a right-hand side of its own.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from math import comb
+from typing import Any, NamedTuple
+
+from sage.matrix.constructor import matrix
+from sage.misc.misc_c import prod
+from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
+from sage.rings.rational_field import QQ
+
+from ..arithmetic.scalars import (
+    embed,
+    normal_parts,
+    normalized,
+    over_common_denominator,
+    rational_functions,
+    substituted,
+    unused_name,
+)
+from ..classes.graded import GradedClass
+from ..cohomology.weights import ALPHA, KAPPA, Weights, interpolate
+from ..geometry.bundles import ConcavexBundle, moduli_dimension
+from ..runtime import limits
+from ..runtime.progress import each
+
+SYSTEMS = ("gluing", "reciprocity", "special_values", "degree_bound")
+
+
+class Equation(NamedTuple):
+    """One row. ``stage`` is the highest power of alpha among its unknowns."""
+
+    label: tuple[int, ...]
+    stage: int
+    row: list[Any]
+    value: Any
+
+
+def special_roots(
+    bundle: ConcavexBundle, d: int, weights: Sequence[Any], i: int, j: int
+) -> list[tuple[Any, int]]:
+    """Return the weights of `U_d` on the `d`-fold cover of the line from `p_i` to `p_j`."""
+    # Virtual weights must cancel as formulas, before any of them is specialized to 0.
+    symbols = PolynomialRing(QQ, len(weights), "w").gens()
+    step = (symbols[i] - symbols[j]) / max(d, 1)
+    roots = bundle._cover_weights(d, symbols[i], step, symbols)
+    values, zero = dict(zip(symbols, weights)), 0 * weights[0]
+    return [(sum((c * values[w] for c, w in root), zero), count) for root, count in roots.items()]
+
+
+def _singular(reason: str) -> ValueError:
+    return ValueError(
+        f"these weights make the linear system singular: {reason}; "
+        "choose other weights, or the default algorithm, which allows any"
+    )
+
+
+class LinearSolver:
+    r"""
+    The terms as fractions in kappa, alpha, a marker, the weights and the class's variables.
+
+    The marker's power is the degree in `b / t^v`, which ``order`` bounds unless it is None.
+    """
+
+    def __init__(
+        self, bundle: ConcavexBundle, graded: GradedClass, weights: Weights, order: int | None
+    ) -> None:
+        self.bundle, self.graded, self.order, self.n = bundle, graded, order, weights.n
+        self.weights = weights
+        names = (*weights.names, *graded.variables)
+        self.field = rational_functions((KAPPA, ALPHA, unused_name("marker", names), *names))
+        self.kappa, self.alpha, self.marker = self.field.gens()[:3]
+        self.small_field = rational_functions(weights.names)
+        self.lambdas = [embed(weight, self.field) for weight in weights.values]
+        self.terms: list[Any] = [None]
+        self.restrictions: list[Any] = [None]  # Q_d at kappa = lambda_i
+
+    @staticmethod
+    def require(bundle: ConcavexBundle, graded: GradedClass, variables: int, d: int) -> None:
+        """Refuse a degree that is out of reach, for weights in so many variables."""
+        dimension = limits.size(moduli_dimension(bundle._n, d))
+        unknowns = (dimension + 2) ** 2 / 2
+        groups = max(1, len(graded.scales) + len(graded.parameters))
+        sides = limits.power(limits.size(bundle._induced_rank(d)) + 2, groups)
+        entry = unknowns * 1e-9
+        if variables:
+            entry = 1e-7 * limits.binomial(
+                dimension + limits.size(variables), limits.size(variables)
+            )
+        seconds = unknowns**2 * (unknowns + sides) * entry + sides**2 * 1e-6
+        limits.require(f"the linear system in degree {d}", seconds, 100 * unknowns**2)
+
+    def _class(self, roots: list[tuple[Any, int]]) -> Any:
+        def lift(value: Any) -> Any:
+            value = embed(value, self.field)  # polynomials multiply much faster than fractions
+            return normal_parts(value)[0] if value.denominator().is_constant() else value
+
+        roots = [(lift(root), count) for root, count in roots]
+        return self.field(self.graded.of_roots(roots, lift, self.order, self.marker.numerator()))
+
+    def _special_value(self, d: int, i: int, j: int) -> Any:
+        return self._class(special_roots(self.bundle, d, self.weights.values, i, j))
+
+    def _inverse_omega(self, i: int) -> Any:
+        # At d = 0 the step does not matter, and the roots are those of V+ - V- at p_i.
+        roots = special_roots(self.bundle, 0, self.weights.values, i, i)
+        if not all(self._class([(root, 1)]) for root, _ in roots):
+            raise _singular(f"Omega is not invertible at p_{i}")
+        return self._class([(root, -count) for root, count in roots])
+
+    def _truncated(self, value: Any) -> Any:
+        if self.order is None:
+            return value
+        power = self.marker.numerator() ** (max(self.order, -1) + 1)
+        return self.field(value.numerator().reduce([power]), value.denominator())
+
+    def _substitute(self, value: Any, kappa: Any, alpha: Any) -> Any:
+        return substituted(value, [kappa, alpha, *self.field.gens()[2:]])
+
+    def _bar(self, value: Any) -> Any:
+        return self._substitute(value, self.kappa, -self.alpha)
+
+    def _first_term(self) -> Any:
+        """Interpolate in alpha through the special values, and then in kappa."""
+        nodes, values = [], []
+        for i, weight in enumerate(self.lambdas):
+            others = [j for j in range(self.n + 1) if j != i]
+            special = [self._special_value(1, i, j) for j in others]
+            value = interpolate([weight - self.lambdas[j] for j in others], special, self.alpha)
+            nodes += [weight, weight + self.alpha]
+            values += [value, self._bar(value)]
+        return interpolate(nodes, values, self.kappa)
+
+    def unknowns(self, d: int) -> list[tuple[int, int]]:
+        r"""Return the indices `(\mu, \nu)` in the order of the columns."""
+        top = moduli_dimension(self.n, d)
+        return [(mu, nu) for mu in range(top + 1) for nu in range(top - mu + 1)]
+
+    def equations(self, d: int) -> dict[str, list[Equation]]:
+        """Return the systems (1) to (4) of section 3 of the paper."""
+        self.term(d - 1)
+        n, top, unknowns = self.n, moduli_dimension(self.n, d), self.unknowns(d)
+        weights, zero = self.weights.values, self.small_field.zero()
+        powers = [[weight**k for k in range(top + 1)] for weight in weights]
+        alpha = self.alpha.numerator()
+        systems: dict[str, list[Equation]] = {name: [] for name in SYSTEMS}
+
+        def restriction(i: int, r: int, s: int) -> list[Any]:
+            """The coefficient of alpha^s in Q_d(lambda_i + r alpha, alpha)."""
+            return [
+                comb(nu, s - mu) * r ** (s - mu) * powers[i][mu + nu - s]
+                if mu <= s <= mu + nu
+                else zero
+                for mu, nu in unknowns
+            ]
+
+        for i in range(n + 1):
+            inverse_omega = self._inverse_omega(i)
+            for r in range(1, d):
+                glued = self._truncated(self._bar(self.restrictions[r][i]) * inverse_omega)
+                glued = self._truncated(glued * self.restrictions[d - r][i])
+                for s in range(top + 1):
+                    value = self.field(
+                        glued.numerator().coefficient({alpha: s}), glued.denominator()
+                    )
+                    systems["gluing"].append(Equation((i, r, s), s, restriction(i, r, s), value))
+            for s in range(top + 1):
+                row = [
+                    a - (-1) ** s * b for a, b in zip(restriction(i, d, s), restriction(i, 0, s))
+                ]
+                systems["reciprocity"].append(Equation((i, s), s, row, self.field.zero()))
+            for j in (j for j in range(n + 1) if j != i):
+                step = (weights[i] - weights[j]) / d
+                row = [step**mu * powers[i][nu] for mu, nu in unknowns]
+                value = self._special_value(d, i, j)
+                systems["special_values"].append(Equation((i, j), top + 1, row, value))
+
+        kappa = PolynomialRing(self.small_field, KAPPA).gen()
+        relation = prod(kappa - weight for weight in weights)
+        for s in range((n + 1) * d - 1, top + 1):
+            reduced = [kappa**nu % relation for nu in range(top - s + 1)]
+            for j in range(n + 1):
+                row = [reduced[nu][j] if mu == s else zero for mu, nu in unknowns]
+                systems["degree_bound"].append(Equation((s, j), s, row, self.field.zero()))
+        return systems
+
+    def _solve(self, d: int) -> Any:
+        equations = [equation for system in self.equations(d).values() for equation in system]
+        monomials, sides, denominator = self._split([equation.value for equation in equations])
+        # Over a function field the entries stay small only if low powers of kappa are eliminated
+        # first, and the equations come one power of alpha at a time.
+        columns = sorted(enumerate(self.unknowns(d)), key=lambda item: item[1][::-1])
+        stages: dict[int, list[list[Any]]] = defaultdict(list)
+        for equation, side in zip(equations, sides):
+            row = [equation.row[index] for index, _ in columns]
+            stages[equation.stage if self.weights.names else 0].append(row + side)
+        echelon = matrix(self.small_field, 0, len(columns) + len(monomials))
+        for stage in sorted(stages):
+            echelon = echelon.stack(matrix(self.small_field, stages[stage])).echelon_form()
+            pivots = echelon.pivots()
+            echelon = echelon[: len(pivots)].apply_map(normalized)
+        if pivots[: len(columns)] != tuple(range(len(columns))):
+            raise _singular(f"in degree {d} it does not determine Q_{d}")
+        if len(pivots) > len(columns):
+            raise ArithmeticError(f"the linear system in degree {d} has no solution")
+        solution = {
+            (nu, mu, *monomial): w
+            for row, (_, (mu, nu)) in zip(echelon.rows(), columns)
+            for monomial, w in zip(monomials, row.list()[len(columns) :])
+            if w
+        }
+        return self._join(solution) / denominator
+
+    def _split(self, values: list[Any]) -> tuple[list[Any], list[list[Any]], Any]:
+        """
+        Return the monomials in the marker and the class's variables, each value's coefficients
+        for them in the field of the weights, and a common denominator.
+        """
+        numerators, denominator = over_common_denominator(values, self.field.ring())
+        end, rows = 3 + len(self.weights.names), []
+        for numerator in numerators:
+            row: dict[tuple[int, ...], dict[tuple[int, ...], Any]] = defaultdict(dict)
+            for exponents, coefficient in numerator.dict().items():
+                e = tuple(exponents)
+                row[(e[2], *e[end:])][e[3:end]] = coefficient
+            rows.append(row)
+        keys = sorted({key for row in rows for key in row})
+        read = self.small_field.ring() if self.weights.names else lambda terms: terms.get((), 0)
+        sides = [[self.small_field(read(row.get(key, {}))) for key in keys] for row in rows]
+        return keys, sides, denominator
+
+    def _join(self, coefficients: dict[tuple[int, ...], Any]) -> Any:
+        """Sum coefficients in the weights' field, keyed by the powers of all other variables."""
+        ring = self.field.ring()
+        if not self.weights.names:
+            return self.field(ring(coefficients))
+        numerators, common = over_common_denominator(coefficients.values(), self.small_field.ring())
+        terms = {
+            (*key[:3], *exponents, *key[3:]): c
+            for key, numerator in zip(coefficients, numerators)
+            for exponents, c in numerator.dict().items()
+        }
+        return self.field(ring(terms)) / embed(common, self.field)
+
+    def _append_term(self, d: int) -> None:
+        term = self._first_term() if d == 1 else self._solve(d)
+        if any(term.denominator().degrees()[:3]):
+            raise ArithmeticError(
+                f"the solution for Q_{d} is not a polynomial in the class, so the special values "
+                "do not belong to an Euler data"
+            )
+        restrictions = [self._substitute(term, weight, self.alpha) for weight in self.lambdas]
+        self.terms, self.restrictions = [*self.terms, term], [*self.restrictions, restrictions]
+
+    def term(self, d: int) -> Any:
+        """Return `Q_d`, for `d > 0`."""
+        if not self.weights.are_distinct():
+            raise _singular("two of them are equal")
+        each("linear systems", range(len(self.terms), d + 1), self._append_term)
+        return self.terms[d]
+
+    def unmarked(self, value: Any) -> Any:
+        """Return a value with the marker set to 1."""
+        one = {self.marker.numerator(): 1}
+        return self.field(value.numerator().subs(one)) / value.denominator().subs(one)
+
+    def limit(self, d: int) -> Any:
+        r"""
+        Return the limit `\lambda \to 0` of `Q_d`, for any weights.
+
+        `Q_d` is homogeneous, so the terms without weights are those whose degree in kappa and
+        alpha is their whole degree in the class.
+        """
+        term, euler = self.term(d), self.graded.euler_power * self.bundle._induced_rank(d)
+        terms = {e: c for e, c in term.numerator().dict().items() if e[0] + e[1] == e[2] + euler}
+        return self.unmarked(self.field(self.field.ring()(terms)) / term.denominator())

@@ -1,0 +1,1 @@
+"""Spaces, their curves and their bundles, as plain values."""

@@ -1,0 +1,1 @@
+"""Localization over trees: the independent check, which shares no formula with ``mirror``."""

@@ -1,1 +1,0 @@
-"""The input layer: bundles and multiplicative classes."""

@@ -1,0 +1,1 @@
+"""The I-function, the mirror transformation and its fast paths, and reconstruction."""

@@ -1,0 +1,1 @@
+"""The mirror transformation, tuned for `P^n`."""

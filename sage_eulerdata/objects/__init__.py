@@ -1,1 +1,0 @@
-"""The objects users work with: they validate arguments, cache results and choose an engine."""

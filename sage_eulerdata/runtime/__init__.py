@@ -1,0 +1,1 @@
+"""Arguments, limits, progress, interrupts and executors. They know no mathematics."""

@@ -1,0 +1,1 @@
+"""Spaces of stable maps, their classes and integrals."""
