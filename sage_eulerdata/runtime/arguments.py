@@ -2,31 +2,42 @@
 
 from __future__ import annotations
 
+import inspect
 import operator
 import reprlib
-from collections.abc import Sequence
-from typing import Any
+import warnings
+from collections.abc import Iterable, Sequence
+from typing import SupportsIndex, cast
 
 from sage.rings.integer import Integer
+from sage.structure.element import Matrix, Vector
 
 _MAX_BITS = 2000  # Python cannot print much longer ints
 _SHORT = reprlib.Repr()
 _SHORT.maxstring = _SHORT.maxother = 60
 
 
-def shown(value: Any) -> str:
+def shown(value: object) -> str:
     """Return ``value`` as one short line for an error message."""
     if type(value) is int:
         value = Integer(value)  # Python refuses to print very long ints
     return " ".join(_SHORT.repr(value).split())
 
 
-def integer(value: Any, name: str, minimum: int | None = None) -> int:
+def warn(message: str) -> None:
+    """Issue a warning at the line of the user's code that called the package."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith("sage_eulerdata."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)
+
+
+def integer(value: object, name: str, minimum: int | None = None) -> int:
     """Return ``value`` as an ``int``. Floats and booleans are refused."""
     try:
         if isinstance(value, bool):
             raise TypeError
-        result = operator.index(value)
+        result = operator.index(cast(SupportsIndex, value))
     except (TypeError, ValueError):
         raise TypeError(f"{name} must be an integer, not {shown(value)}") from None
     if minimum is not None and result < minimum:
@@ -36,12 +47,14 @@ def integer(value: Any, name: str, minimum: int | None = None) -> int:
     return result
 
 
-def base_dimension(value: Any) -> int:
-    """Return the dimension of the base space."""
-    return integer(value, "the dimension n of P^n", 1)
+def flag(value: object, name: str) -> bool:
+    """Return ``value`` as a ``bool``. Text is refused, since even "False" would be true."""
+    if isinstance(value, str):
+        raise TypeError(f"{name} must be True or False, not {shown(value)}")
+    return bool(value)
 
 
-def choice(value: Any, name: str, options: Sequence[str]) -> str:
+def choice(value: object, name: str, options: Sequence[str]) -> str:
     """Return ``value`` if it is one of ``options``, and the first option for ``None``."""
     if value is None:
         return options[0]
@@ -50,12 +63,26 @@ def choice(value: Any, name: str, options: Sequence[str]) -> str:
     return value
 
 
-def sequence(value: Any, name: str) -> list[Any]:
+def is_sequence(value: object) -> bool:
+    """Return whether ``value`` holds items, as lists, arrays and Sage's vectors do."""
+    if isinstance(value, (str, bytes)) or getattr(value, "ndim", None) == 0:
+        return False
+    return isinstance(value, (Vector, Matrix)) or (
+        isinstance(value, Iterable) and not hasattr(value, "parent")
+    )
+
+
+def sequence(value: object, name: str) -> list[object]:
     """Return the items of an ordered iterable."""
     if isinstance(value, (str, bytes, dict, set, frozenset)):
         raise TypeError(f"{name} must be a list, not {shown(value)}")
     try:
-        items = iter(value)
+        items = iter(cast(Iterable[object], value))
     except TypeError:
         raise TypeError(f"{name} must be a list, not {shown(value)}") from None
     return list(items)
+
+
+def integers(value: object, name: str) -> tuple[int, ...]:
+    """Return a list of integers as a tuple."""
+    return tuple(integer(item, f"an entry of {name}") for item in sequence(value, name))

@@ -1,24 +1,124 @@
-"""Ctrl-C during work with Singular's polynomials."""
+"""
+Ctrl-C in public calls.
+
+Sage's own handler jumps out of Singular or FLINT in the middle of an operation, which can leave
+malloc's lock taken. Inside a guarded call the exception is raised between two operations instead,
+and raised again if some code on the way swallows it.
+"""
 
 from __future__ import annotations
 
+import os
 import signal
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from contextlib import nullcontext
+from contextvars import copy_context
+from dataclasses import dataclass
+from functools import wraps
+from types import FrameType, FunctionType
+from typing import ParamSpec, TypeVar
 
 from cysignals.pysignals import changesignal
+from cysignals.signals import AlarmInterrupt, python_check_interrupt
+
+from .limits import out_of_memory
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+Class = TypeVar("Class", bound=type)
 
 
-@contextmanager
-def safe_interrupts() -> Iterator[None]:
-    """
-    Raise ``KeyboardInterrupt`` only between two operations.
+@dataclass
+class _Guard:
+    is_active: bool = False
+    may_raise: bool = False
+    pending: type[BaseException] | None = None
 
-    Sage's own handler jumps out of Singular in the middle of one, which can corrupt its memory.
-    """
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    with changesignal(signal.SIGINT, signal.default_int_handler):
-        yield
+
+_guard = _Guard()
+os.register_at_fork(after_in_child=lambda: vars(_guard).update(vars(_Guard())))
+
+
+def _is_importing(frame: FrameType | None) -> bool:
+    """Return whether the guarded call is inside an import, which must not be left half done."""
+    while frame is not None and frame.f_code is not _run.__code__:
+        if frame.f_code.co_filename.startswith("<frozen importlib"):
+            return True
+        frame = frame.f_back
+    return False
+
+
+def _handle(number: int, frame: FrameType | None) -> None:
+    interrupt = KeyboardInterrupt if number == signal.SIGINT else AlarmInterrupt
+    if not _guard.is_active:  # a forked worker inherits the handler
+        raise interrupt
+    _guard.pending = interrupt
+    if _guard.may_raise and not _is_importing(frame):
+        raise interrupt
+
+
+def raise_if_interrupted() -> None:
+    """Raise the interrupt that was swallowed or put off, if there is one."""
+    if _guard.pending and threading.current_thread() is threading.main_thread():
+        raise _guard.pending
+
+
+def _run(call: Callable[[], Result]) -> Result:
+    # A handler that the user installed stays in place.
+    takes_ctrl_c = signal.getsignal(signal.SIGINT) in (
+        python_check_interrupt,
+        signal.default_int_handler,
+    )
+    takes_alarm = signal.getsignal(signal.SIGALRM) in (signal.SIG_DFL, None)
+    try:
+        _guard.is_active = True
+        with (
+            changesignal(signal.SIGINT, _handle) if takes_ctrl_c else nullcontext(),
+            changesignal(signal.SIGALRM, _handle) if takes_alarm else nullcontext(),
+        ):
+            try:
+                _guard.may_raise = True
+                raise_if_interrupted()
+                result = copy_context().run(call)
+            finally:
+                _guard.may_raise = False
+    except Exception as error:
+        if _guard.pending:
+            raise _guard.pending from None
+        if isinstance(error, MemoryError):
+            raise out_of_memory() from None
+        raise
+    finally:
+        pending, _guard.pending, _guard.is_active = _guard.pending, None, False
+    if pending:
+        raise pending
+    return result
+
+
+def guarded(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """Make Ctrl-C safe in a public function."""
+
+    @wraps(function)
+    def guarded_call(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Result:
+        if _guard.is_active or threading.current_thread() is not threading.main_thread():
+            return function(*arguments, **keywords)
+        return _run(lambda: function(*arguments, **keywords))
+
+    return guarded_call
+
+
+def is_entry_point(name: str) -> bool:
+    """Return whether users, Python or Sage call the method of this name."""
+    return not name.startswith("_") or name.endswith("_") or name in ("_pow_int", "_repr_defn")
+
+
+def guard_methods(cls: Class) -> Class:
+    """Make Ctrl-C safe in every method through which a call can enter the class."""
+    for name, member in list(vars(cls).items()):
+        if is_entry_point(name):
+            if isinstance(member, FunctionType):
+                setattr(cls, name, guarded(member))
+            elif isinstance(member, (classmethod, staticmethod)):
+                setattr(cls, name, type(member)(guarded(member.__func__)))
+    return cls

@@ -1,23 +1,73 @@
-"""Refuse, before starting, work that the machine cannot finish."""
+"""
+The limits on time and memory, and refusals that rest on a lower bound.
+
+``progress`` makes the other refusals, from the measured first steps of a run.
+"""
 
 from __future__ import annotations
 
 import math
 import os
-from typing import Any
+import resource
+from pathlib import Path
+from typing import NamedTuple, SupportsFloat
 
 from .arguments import shown
 
 _HUGE = 10**30
+_PAGE = os.sysconf("SC_PAGE_SIZE")
+_OPERATIONS_PER_SECOND = 1e8  # more than Python manages on any machine
+
+
+def _container_limits() -> list[int]:
+    """Return the memory limits of this process's control groups, and of those above them."""
+    try:
+        groups = Path("/proc/self/cgroup").read_text().splitlines()
+    except OSError:
+        return []
+    found = []
+    for group in (Path(line.split(":", 2)[-1]) for line in groups):
+        for folder in (group, *group.parents):
+            for name in (f"{folder}/memory.max", f"/memory{folder}/memory.limit_in_bytes"):
+                try:
+                    found.append(int(Path(f"/sys/fs/cgroup{name}").read_text()))
+                except (OSError, ValueError):
+                    continue
+    return found
+
+
+def _ulimit(kind: int) -> float:
+    limit = resource.getrlimit(kind)[0]
+    return math.inf if limit == resource.RLIM_INFINITY else limit
+
+
+class _Memory(NamedTuple):
+    mapped: int
+    resident: int
+    data: int
+
+
+def memory_in_use() -> _Memory:
+    """Return the bytes that the process holds, or zeros on a system that does not tell."""
+    try:
+        with open("/proc/self/statm", "rb") as file:
+            mapped, resident, _, _, _, data, _ = (int(word) * _PAGE for word in file.read().split())
+    except (OSError, ValueError):
+        return _Memory(0, 0, 0)
+    return _Memory(mapped, resident, data)
+
+
 _limits: dict[str, float] = {
     "seconds": 10000.0,
-    "memory": float(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")),
+    "memory": float(
+        min(_PAGE * os.sysconf("SC_PHYS_PAGES"), _ulimit(resource.RLIMIT_AS), *_container_limits())
+    ),
 }
 
 
 class ResourceLimitError(RuntimeError):
     r"""
-    A request whose estimated cost exceeds the limits of :func:`set_limits`.
+    A request that would exceed the limits of :func:`set_limits`.
 
     EXAMPLES::
 
@@ -31,17 +81,21 @@ class ResourceLimitError(RuntimeError):
     __module__ = "sage_eulerdata"
 
 
-def set_limits(seconds: Any = None, memory: Any = None) -> dict[str, float]:
+def set_limits(
+    seconds: SupportsFloat | None = None, memory: SupportsFloat | None = None
+) -> dict[str, float]:
     r"""
-    Set the largest estimated cost that a request may have, and return the previous limits.
+    Set the time and memory that a request may need, and return the previous limits.
 
     INPUT:
 
-    - ``seconds`` -- time on one core; 10000 at first
-    - ``memory`` -- bytes; the machine's memory at first
+    - ``seconds`` -- 10000 at first
+    - ``memory`` -- bytes; at first the least of the machine's memory, the container's and
+      ``ulimit -v``
 
-    A limit that is left out stays as it is, and ``Infinity`` removes it.
-    The limits are compared with estimates before the work starts. They never stop a run.
+    A limit that is left out stays as it is, and ``Infinity`` removes it. A request is refused if
+    a lower bound exceeds a limit, or if its first steps show that the rest would. What was
+    finished by then is kept.
 
     EXAMPLES::
 
@@ -67,40 +121,64 @@ def set_limits(seconds: Any = None, memory: Any = None) -> dict[str, float]:
     return previous
 
 
-def size(count: Any) -> float:
-    """Return ``count`` as a float that is small enough to be raised to a low power."""
-    return float(min(count, _HUGE))
+def time_limit() -> float:
+    """Return the limit in seconds."""
+    return _limits["seconds"]
 
 
 def power(base: float, exponent: float) -> float:
     """Return ``base^exponent``, saturating instead of overflowing."""
-    return math.exp(min(math.log(base) * exponent, math.log(_HUGE)))
+    return math.exp(min(math.log(base) * min(exponent, _HUGE), math.log(_HUGE)))
 
 
-def binomial(top: float, bottom: float) -> float:
-    """Return an estimate of a binomial coefficient, saturating instead of overflowing."""
-    bottom = min(bottom, top - bottom)
-    if bottom > 100:
-        return size(_HUGE)
-    return size(math.prod((top - k) / (k + 1) for k in range(int(bottom))))
+def binomial(top: int, bottom: int) -> int:
+    """Return a binomial coefficient, saturating instead of taking long."""
+    return _HUGE if min(bottom, top - bottom) > 100 else min(math.comb(top, bottom), _HUGE)
 
 
-def allows(seconds: float) -> bool:
-    """Return whether this much time is within the limit."""
-    return seconds <= _limits["seconds"]
-
-
-def require(task: str, seconds: float, memory: float = 0.0) -> None:
-    """Raise :class:`ResourceLimitError` unless the estimates are within the limits."""
-    if not allows(seconds):
-        excess = f"{seconds:.2g} seconds, above the limit of {_limits['seconds']:.6g}"
-        name = "seconds"
-    elif memory > _limits["memory"]:
-        excess = f"{memory:.2g} bytes of memory, above the limit of {_limits['memory']:.2g}"
-        name = "memory"
-    else:
-        return
-    raise ResourceLimitError(
-        f"{task} needs an estimated {excess}; raise it with "
-        f"sage_eulerdata.set_limits({name}=...), or --max-{name} on the command line"
+def _refusal(task: str, amount: float, unit: str, name: str) -> ResourceLimitError:
+    return ResourceLimitError(
+        f"{task} needs an estimated {min(amount, _HUGE):.2g} {unit} or more, above the limit of "
+        f"{_limits[name]:.6g}; raise it with sage_eulerdata.set_limits({name}=...), or "
+        f"--max-{name} on the command line"
     )
+
+
+def out_of_memory() -> ResourceLimitError:
+    """Return the error for an allocation that failed."""
+    return ResourceLimitError("the system has no more memory for this; finished work is kept")
+
+
+def require_seconds(task: str, seconds: float) -> None:
+    """Refuse a task that takes at least this long, if that is above the limit."""
+    if seconds > _limits["seconds"]:
+        raise _refusal(task, seconds, "seconds", "seconds")
+
+
+def require_memory(task: str, further: float, held: float = 0) -> None:
+    """Refuse a task that holds so many bytes and needs further ones, if they do not fit."""
+    if further > 2**20:
+        # FLINT and GMP abort the process when an allocation fails, so this must not be tried.
+        used = memory_in_use()
+        room = min(
+            _ulimit(resource.RLIMIT_AS) - used.mapped, _ulimit(resource.RLIMIT_DATA) - used.data
+        )
+        if further > room:
+            raise ResourceLimitError(
+                f"{task} needs an estimated {min(further, _HUGE):.2g} bytes of memory or more, "
+                f"but ulimit leaves {max(room, 0):.2g}; raise that in the shell, since "
+                "set_limits cannot"
+            )
+    if held + further > _limits["memory"]:
+        raise _refusal(task, held + further, "bytes of memory", "memory")
+
+
+def require(task: str, operations: float = 0, memory: float = 0) -> None:
+    """Refuse a task from lower bounds on its bytes and on the operations that Python makes."""
+    require_seconds(task, min(operations, _HUGE) / _OPERATIONS_PER_SECOND)
+    require_memory(task, memory)
+
+
+def require_items(task: str, count: float) -> None:
+    """Refuse a task that builds and keeps at least so many Python objects."""
+    require(task, operations=10 * count, memory=48 * count)

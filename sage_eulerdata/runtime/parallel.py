@@ -2,17 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Hashable, Mapping
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
-from typing import Any
+from contextvars import Context
+from typing import Generic, NamedTuple, TypeVar
 
+from . import limits
 from .arguments import shown
-from .progress import listening, progress, silenced
+from .interrupts import raise_if_interrupted
+from .progress import Pace, become_worker
 
-Task = tuple[Any, ...]  # a module-level function, then its arguments
+Label = TypeVar("Label", bound=Hashable)
+Result = TypeVar("Result")
 
 
-def checked_executor(executor: Any) -> Executor | None:
+class Task(NamedTuple, Generic[Label, Result]):
+    """A call that can be pickled, and what tells the caller which one it was."""
+
+    label: Label
+    call: Callable[[], Result]
+
+
+def checked_executor(executor: object) -> Executor | None:
     """Return ``executor`` as an ``Executor``. A Dask ``Client`` provides one."""
     if hasattr(executor, "get_executor"):
         executor = executor.get_executor(pure=False)
@@ -21,14 +32,23 @@ def checked_executor(executor: Any) -> Executor | None:
     return executor
 
 
-def _run_quietly(function: Callable[..., Any], *arguments: Any) -> Any:
-    with silenced(), listening(lambda: None):
-        return function(*arguments)
+def worker_count(executor: Executor | None) -> int:
+    """Return the number of tasks that can run at once, or a generous guess."""
+    return 1 if executor is None else getattr(executor, "_max_workers", 1023)
+
+
+def _run_in_worker(call: Callable[[], Result], callers_limits: dict[str, float]) -> Result:
+    def run() -> Result:
+        become_worker()
+        limits.set_limits(**callers_limits)
+        return call()
+
+    return Context().run(run)
 
 
 def run_tasks(
-    next_task: Callable[[], Task | None],
-    accept: Callable[[Task, Any], bool],
+    next_task: Callable[[], Task[Label, Result] | None],
+    accept: Callable[[Label, Result], bool],
     executor: Executor | None,
 ) -> None:
     """
@@ -37,19 +57,21 @@ def run_tasks(
     ``next_task`` may return None for "nothing more until a result is in".
     """
     if executor is None:
-        while (task := next_task()) and not accept(task, task[0](*task[1:])):
+        while (task := next_task()) and not accept(task.label, task.call()):
             pass
         return
-    # Later tasks are cheaper for what earlier ones found, so a pool gets few in advance.
-    capacity = getattr(executor, "_max_workers", 1023) + 1
-    running: dict[Future[Any], Task] = {}
+    running: dict[Future[Result], Label] = {}
     try:
         while True:
-            while len(running) < capacity and (task := next_task()):
-                running[executor.submit(_run_quietly, *task)] = task
+            # Later tasks are cheaper for what earlier ones found, so a pool gets few in advance.
+            while len(running) <= worker_count(executor) and (task := next_task()):
+                running[executor.submit(_run_in_worker, task.call, limits.set_limits())] = (
+                    task.label
+                )
             if not running:
                 return
             finished, _ = wait(running, timeout=0.5, return_when=FIRST_COMPLETED)
+            raise_if_interrupted()
             # wait() misses a future that was cancelled by a shutdown.
             for future in finished | {future for future in running if future.cancelled()}:
                 if future.cancelled():
@@ -58,7 +80,8 @@ def run_tasks(
                     return
     except BrokenExecutor as error:
         raise RuntimeError(
-            f"a worker died ({error}); finished work is kept, so call again with a new executor"
+            f"a worker died ({error}); finished work is kept, so call again with a new executor. "
+            "A script must start its pool under if __name__ == '__main__'"
         ) from error
     finally:
         for future in running:
@@ -67,20 +90,21 @@ def run_tasks(
 
 def run_all(
     description: str,
-    tasks: Iterable[Task],
-    accept: Callable[[Task, Any], object],
+    calls: Mapping[Label, Callable[[], Result]],
+    accept: Callable[[Label, Result], object],
     executor: Executor | None,
+    sizes: Mapping[Label, int] | None = None,
 ) -> None:
-    """Run a fixed list of tasks under one progress bar."""
-    waiting = list(tasks)[::-1]
-    total, done = len(waiting), 0
-    with progress(description) as report:
+    """Run a fixed set of tasks as the steps of one loop, each as one step or as its size."""
+    waiting = [Task(label, call) for label, call in calls.items()][::-1]
+    done, sizes = 0, sizes or dict.fromkeys(calls, 1)
+    with Pace(description, sum(sizes.values()), waits=executor is not None) as pace:
 
-        def count(task: Task, result: Any) -> bool:
+        def count(label: Label, result: Result) -> bool:
             nonlocal done
-            accept(task, result)
-            done += 1
-            report(done / total)
+            accept(label, result)
+            done += sizes[label]
+            pace.reach(done)
             return False
 
         run_tasks(lambda: waiting.pop() if waiting else None, count, executor)

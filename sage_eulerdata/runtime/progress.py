@@ -1,22 +1,41 @@
-"""A progress bar for people who are watching, and silence for everyone else."""
+"""
+The pace of a long loop. An engine that counts its steps here gets four things in return.
+
+A progress bar appears for people who are watching, a swallowed Ctrl-C is raised again, checkpoints
+are written, and the run is refused once its own first steps show that the rest is out of reach.
+"""
 
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Iterable, Iterator
+import time
+from collections.abc import Callable, Iterable, Iterator, Sized
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import TypeVar
+from itertools import pairwise
+from math import log
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
+from weakref import WeakSet
 
-T = TypeVar("T")
+from . import limits
+from .interrupts import raise_if_interrupted
 
-_DELAY = 2.0
-_inside_bar: ContextVar[bool] = ContextVar("inside_bar", default=False)
-_listener: ContextVar[Callable[[], None]] = ContextVar("listener", default=lambda: None)
+if TYPE_CHECKING:
+    from tqdm import tqdm
+
+Item = TypeVar("Item")
+
+_DELAY = 2.0  # before a bar appears
+_CHECK_INTERVAL = 0.01
+_TRUSTED_SECONDS = 2.0  # a shorter measurement must show a far larger excess
+_SAMPLE_RATIO = 1.25
+_is_quiet: ContextVar[bool] = ContextVar("is_quiet", default=False)
+_listener: ContextVar[Callable[[], object] | None] = ContextVar("listener", default=None)
+_with_bar: WeakSet[Pace] = WeakSet()
 
 
 def _is_watched() -> bool:
-    if getattr(sys.modules.get("sage.doctest"), "DOCTEST_MODE", False):
+    if _is_quiet.get() or getattr(sys.modules.get("sage.doctest"), "DOCTEST_MODE", False):
         return False
     ipython = sys.modules.get("IPython")
     if ipython and hasattr(ipython.get_ipython(), "kernel"):
@@ -25,8 +44,8 @@ def _is_watched() -> bool:
 
 
 @contextmanager
-def listening(listener: Callable[[], None]) -> Iterator[None]:
-    """Call ``listener`` after each step of a computation, when its state is fit to be saved."""
+def listening(listener: Callable[[], object] | None) -> Iterator[None]:
+    """Call ``listener`` between the steps of a computation, when its state is fit to be saved."""
     token = _listener.set(listener)
     try:
         yield
@@ -34,42 +53,140 @@ def listening(listener: Callable[[], None]) -> Iterator[None]:
         _listener.reset(token)
 
 
-@contextmanager
-def silenced() -> Iterator[None]:
-    """Hide the bars of the steps inside a larger one."""
-    token = _inside_bar.set(True)
-    try:
-        yield
-    finally:
-        _inside_bar.reset(token)
+def become_worker() -> None:
+    """Leave bars and checkpoints to the calling process, in the current context."""
+    _is_quiet.set(True)
+    _listener.set(None)
 
 
-@contextmanager
-def progress(description: str) -> Iterator[Callable[[float], None]]:
-    """Yield a function that takes the finished fraction of the work."""
-    if _inside_bar.get() or not _is_watched():
-        yield lambda fraction: _listener.get()()
-        return
-    from tqdm import tqdm
+class Sample(NamedTuple):
+    """So many steps took so long."""
 
-    layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}"
-    bar = tqdm(desc=description, total=1, delay=_DELAY, leave=False, bar_format=layout, miniters=0)
-
-    def report(fraction: float) -> None:
-        bar.update(min(fraction, 1) - bar.n)
-        _listener.get()()
-
-    with bar, silenced():
-        yield report
+    done: float
+    seconds: float
 
 
-def each(description: str, items: Iterable[T], step: Callable[[T], object]) -> None:
-    """Call ``step`` on every item, under one bar."""
-    items = list(items)
-    if len(items) == 1:
-        step(items[0])
-        return
-    with progress(description) as report:
+def remaining_seconds(samples: list[Sample], total: float) -> float:
+    """
+    Return a low estimate of the time from the last sample to ``total``.
+
+    Steps are assumed not to get cheaper. If they got dearer in each of the last three stretches,
+    the time is taken to go on growing by somewhat less than the mildest of those powers.
+    """
+    stretches = list(pairwise(samples[-4:]))
+    if not stretches:
+        return 0
+    last = samples[-1]
+    rate = min((b.seconds - a.seconds) / (b.done - a.done) for a, b in stretches[-2:])
+    remaining = rate * (total - last.done)
+    if len(stretches) == 3:
+        exponent = min(log(b.seconds / a.seconds) / log(b.done / a.done) for a, b in stretches)
+        grown = limits.power(max(total / last.done, 1), exponent - 0.25)
+        remaining = max(remaining, last.seconds * (grown - 1))
+    return remaining
+
+
+class Pace:
+    """
+    A loop of ``total`` steps, as a context manager.
+
+    Its time is this thread's on the processor, so that a busy machine causes no refusal,
+    unless it ``waits`` for other processes.
+    """
+
+    def __init__(self, task: str, total: float, waits: bool = False) -> None:
+        self.task, self.total = task, min(total, 10**30)
+        self._clock = time.perf_counter if waits else time.thread_time
+        self._start, self._wall_start = self._clock(), time.perf_counter()
+        self._next_check = self._wall_start + _CHECK_INTERVAL
+        self._samples: list[Sample] = []
+        self._next_sample = 0.0
+        self._first_memory = self._memory = self._growth = 0
+        self._bar: tqdm | None = None
+
+    def __enter__(self) -> Pace:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        if self._bar is not None:
+            _with_bar.discard(self)
+            self._bar.close()
+
+    def seconds(self) -> float:
+        """Return the time so far."""
+        return max(self._clock() - self._start, 1e-6)
+
+    def reach(self, done: float) -> None:
+        """Note that so many steps are done."""
+        is_due = time.perf_counter() >= self._next_check
+        if done > self._next_sample:
+            self._samples.append(Sample(done, self.seconds()))
+            self._next_sample = done * _SAMPLE_RATIO
+            if is_due and done < self.total:
+                self._judge_time()
+        if is_due:
+            raise_if_interrupted()
+            if listener := _listener.get():
+                with listening(None):
+                    listener()
+            if done < self.total:
+                self._judge_memory()
+            self._draw(done)
+            self._next_check = time.perf_counter() + _CHECK_INTERVAL
+
+    def _judge_time(self) -> None:
+        trusted = min(_TRUSTED_SECONDS, limits.time_limit())
+        doubt = max(1, trusted / self._samples[-1].seconds) ** 3
+        remaining = remaining_seconds(self._samples, self.total)
+        if remaining > doubt * limits.time_limit():
+            limits.require_seconds(self.task, remaining)
+
+    def _judge_memory(self) -> None:
+        """Refuse if the next stretch, growing as the last ones did, would not fit."""
+        now = limits.memory_in_use().resident
+        self._first_memory = self._first_memory or now
+        growth = now - (self._memory or now)
+        if growth > 0:
+            ratio = min(max(growth / self._growth, 1), 4) if self._growth > 0 else 1
+            # The operands and a workspace live beside each result.
+            limits.require_memory(self.task, 2 * ratio * growth, held=now - self._first_memory)
+        self._memory, self._growth = now, growth
+
+    def _draw(self, done: float) -> None:
+        waited = time.perf_counter() - self._wall_start
+        if self._bar is None and waited >= _DELAY and not _with_bar and _is_watched():
+            from tqdm import tqdm
+
+            layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}"
+            self._bar = tqdm(desc=self.task, total=1, leave=False, bar_format=layout, miniters=0)
+            _with_bar.add(self)
+        if self._bar is not None:
+            self._bar.update(min(done / max(self.total, 1), 1) - self._bar.n)
+
+
+def steps(task: str, items: Iterable[Item], total: float | None = None) -> Iterator[Item]:
+    """Yield the items, each as one step. ``total`` is their number, or a lower bound for it."""
+    if total is None:
+        if isinstance(items, range):
+            total = (items.stop - items.start) // items.step
+        else:
+            items = items if isinstance(items, Sized) else list(items)
+            total = len(items)
+    limits.require(task, operations=total)
+    with Pace(task, total) as pace:
         for done, item in enumerate(items, 1):
-            step(item)
-            report(done / len(items))
+            yield item
+            pace.reach(done)
+
+
+def rehearse(task: str, run: Callable[[int], object], size: int, start: int) -> None:
+    """
+    Refuse ``run(size)`` if smaller runs, from ``start`` on, show that it is out of reach.
+
+    This serves work whose very first step already depends on the size.
+    """
+    with Pace(task, size) as pace:
+        while 5 * start <= size and pace.seconds() < _TRUSTED_SECONDS:
+            run(start)
+            pace.reach(start)
+            start += (start + 1) // 2
