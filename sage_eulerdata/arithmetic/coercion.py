@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import operator
-from typing import Any
 
 from sage.categories.action import Action
 from sage.categories.commutative_rings import CommutativeRings
@@ -13,7 +12,9 @@ from sage.rings.polynomial.laurent_polynomial_ring import LaurentPolynomialRing_
 from sage.structure.coerce_exceptions import CoercionException
 from sage.structure.parent import Parent
 
+from ..runtime.interrupts import guard_methods
 from .scalars import scalar
+from .types import Given, Ring, RingElement
 
 
 class ScalarsFunctor(ConstructionFunctor):
@@ -21,11 +22,11 @@ class ScalarsFunctor(ConstructionFunctor):
 
     rank = 9.2  # after polynomials and fractions, before matrices
 
-    def __init__(self, smallest: Any) -> None:
+    def __init__(self, smallest: Ring) -> None:
         super().__init__(CommutativeRings(), CommutativeRings())
         self._smallest = smallest
 
-    def _apply_functor(self, scalars: Any) -> Any:
+    def _apply_functor(self, scalars: Ring) -> Ring:
         ring = self._smallest._extended_by(scalars)
         if ring is None:
             raise CoercionException(f"{scalars} cannot be the scalars of {self._smallest}")
@@ -44,6 +45,7 @@ class ScalarsFunctor(ConstructionFunctor):
         return "Cohomology"
 
 
+@guard_methods
 class ScalarArithmetic(Action):
     """
     Arithmetic with the scalars for which coercion is not enough.
@@ -54,13 +56,14 @@ class ScalarArithmetic(Action):
 
     OPERATORS = (operator.add, operator.sub, operator.mul, operator.truediv)
 
-    def _act_(self, given: Any, element: Any) -> Any:
+    def _act_(self, given: Given, element: RingElement) -> RingElement:
         value, ring = scalar(given, "a scalar"), element.parent()
         ring = ring._extended_by(given.parent()) or ring._holding([value])
         operands = (ring(value), ring(element))
         return self.operation()(*(operands if self.is_left() else operands[::-1]))
 
 
+@guard_methods
 class ExtensibleRing(Parent):
     """
     A ring of classes whose scalars gain a variable when an element meets one.
@@ -69,13 +72,13 @@ class ExtensibleRing(Parent):
     coerce or None, and ``_holding(values)``, the one that contains these rational functions.
     """
 
-    def _coerce_map_from_(self, other: Any) -> bool:
+    def _coerce_map_from_(self, other: Ring) -> bool:
         return self._extended_by(other) is self
 
-    def _pushout_(self, other: Any) -> Any:
+    def _pushout_(self, other: Ring) -> Ring:
         return self._extended_by(other)
 
-    def _get_action_(self, other: Any, op: Any, self_on_left: bool) -> Any:
+    def _get_action_(self, other: Ring, op: object, self_on_left: bool) -> Action | None:
         is_laurent = isinstance(other, LaurentPolynomialRing_generic) and self._extended_by(other)
         if op in ScalarArithmetic.OPERATORS and (is_laurent or isinstance(other, SymbolicRing)):
             return ScalarArithmetic(other, self, not self_on_left, op)

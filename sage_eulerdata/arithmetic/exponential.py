@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
 from sage.rings.rational_field import QQ
 
+from ..runtime.progress import steps
+from .types import RingElement
 
-def exponential_parts(weighted: Sequence[Any], one: Any) -> list[Any]:
+
+def exponential_parts(weighted: Sequence[RingElement], one: RingElement) -> list[RingElement]:
     r"""Return the parts of `\exp(\sum_k f_k)` from degree 0 on, given `f_1, 2 f_2, \ldots`."""
     parts = [one]
-    for k in range(1, len(weighted) + 1):
+    for k in steps("this exponential", range(1, len(weighted) + 1)):
         # Dividing by k would pile up constants in a fraction's denominator, which Sage keeps.
         parts.append(sum(a * b for a, b in zip(weighted, reversed(parts))) * QQ((1, k)))
     return parts

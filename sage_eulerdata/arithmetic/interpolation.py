@@ -5,18 +5,19 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from math import ceil
 
 from sage.misc.misc_c import prod
 from sage.rings.rational_field import QQ
 
 from ..runtime import limits
+from ..runtime.progress import steps
+from .types import Exponents, Rational, RingElement
 
-Exponents = tuple[int, ...]
-Point = tuple[Any, ...]
+Point = tuple[Rational, ...]
 
 
-def _node(k: int) -> Any:
+def _node(k: int) -> Rational:
     return QQ((k + 1) // 2 if k % 2 else -k // 2)
 
 
@@ -24,28 +25,28 @@ def _node(k: int) -> Any:
 class Support:
     """The monomials whose weighted degree in each block of variables is at most ``bound``."""
 
-    blocks: tuple[tuple[Any, ...], ...]
+    blocks: tuple[tuple[Rational, ...], ...]
     bound: int
 
     def size(self) -> float:
-        """Return an upper bound for the number of monomials."""
+        """Return the number of monomials, or a lower bound where counting them is hard."""
         total = 1.0
         for weights in self.blocks:
-            if self.bound > 1000 or any(weight != int(weight) for weight in weights):
-                reach = limits.size(self.bound) / float(min(weights, default=1))
+            if self.bound > 1000:
+                reach = int(self.bound / max(weights, default=1))
                 total *= limits.binomial(reach + len(weights), len(weights))
                 continue
             counts = [1] * (self.bound + 1)
-            for weight in map(int, weights):
+            for weight in map(ceil, weights):
                 for k in range(weight, self.bound + 1):
                     counts[k] += counts[k - weight]
-            total *= limits.size(counts[-1])
+            total *= min(counts[-1], 10**30)
         return total
 
     def exponents(self) -> list[Exponents]:
         """Return the monomials."""
 
-        def within(weights: Sequence[Any], room: Any) -> Iterator[Exponents]:
+        def within(weights: Sequence[Rational], room: Rational) -> Iterator[Exponents]:
             if not weights:
                 yield ()
                 return
@@ -54,6 +55,7 @@ class Support:
                     (power, *rest) for rest in within(weights[1:], room - power * weights[0])
                 )
 
+        limits.require_items("a class with so many variables", 4 * self.size())
         result: list[Exponents] = [()]
         for weights in self.blocks:
             block = list(within(weights, QQ(self.bound)))
@@ -69,7 +71,7 @@ class Support:
         grid = [tuple(map(_node, exponents)) for exponents in self.exponents()]
         return [*grid, self.control_point()] if grid[0] else grid
 
-    def interpolate(self, value: Callable[[Point], Any]) -> dict[Exponents, Any]:
+    def interpolate(self, value: Callable[[Point], Rational]) -> dict[Exponents, Rational]:
         """Return the nonzero coefficients, after testing them at one more point."""
         table = {exponents: value(tuple(map(_node, exponents))) for exponents in self.exponents()}
         control = self.control_point()
@@ -81,12 +83,12 @@ class Support:
             lines += [sorted(line) for line in grouped.values() if len(line) > 1]
         nodes = [_node(k) for k in range(max(map(len, lines), default=0))]
         # On a set that is closed downwards, Newton's formula works one axis at a time.
-        for line in lines:
+        for line in steps("the interpolation", lines):
             for gap in range(1, len(line)):
                 for k in range(len(line) - 1, gap - 1, -1):
                     difference = table[line[k]] - table[line[k - 1]]
                     table[line[k]] = difference / (nodes[k] - nodes[k - gap])
-        for line in lines:
+        for line in steps("the interpolation", lines):
             for start in range(len(line) - 2, -1, -1):
                 for k in range(start, len(line) - 1):
                     table[line[k]] -= nodes[start] * table[line[k + 1]]
@@ -99,3 +101,17 @@ class Support:
                     "compare with algorithm='graph_sum' and report this"
                 )
         return terms
+
+
+def interpolate(
+    nodes: Sequence[RingElement], values: Sequence[RingElement], variable: RingElement
+) -> RingElement:
+    """Return the polynomial in ``variable`` that has these values at the distinct nodes."""
+    differences = list(values)
+    for gap in steps("the interpolation", range(1, len(nodes))):
+        for k in range(len(nodes) - 1, gap - 1, -1):
+            differences[k] = (differences[k] - differences[k - 1]) / (nodes[k] - nodes[k - gap])
+    total = differences[-1]
+    for node, difference in steps("the interpolation", zip(nodes[-2::-1], differences[-2::-1])):
+        total = total * (variable - node) + difference
+    return total

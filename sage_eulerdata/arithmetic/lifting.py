@@ -11,9 +11,10 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from math import prod
-from typing import Any
 
 from sage.rings.integer import Integer
+
+from .types import Rational
 
 CONFIRMATION_BITS = 100
 _TELLING_QUOTIENT = 2**16
@@ -43,7 +44,7 @@ class Residues:
         return prod(primes), confirming
 
 
-def confirmed_fraction(residue: int, finding: int, confirming: int, hint: int) -> Any:
+def confirmed_fraction(residue: int, finding: int, confirming: int, hint: int) -> Rational | None:
     """
     Return the fraction with this residue, or None if the moduli do not yet determine it.
 

@@ -7,7 +7,8 @@ from math import isqrt
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
 
-from .residues import Array, reduce
+from .residues import reduce
+from .types import Array
 
 _CACHE_BYTES = 2**19
 

@@ -11,13 +11,13 @@ from collections.abc import Callable, Iterator, Sequence
 from math import isqrt, prod
 from operator import mul
 from threading import Lock
-from typing import Any
 
 import numpy as np
 from flint import fmpz
 from threadpoolctl import ThreadpoolController
 
-Array = Any
+from .types import Array, Rational
+
 _EXACT = 2**52
 _LIMB_BITS = 16
 _LIMBS_PER_PRODUCT = 4096
@@ -57,15 +57,15 @@ def primes_below(bound: int) -> Iterator[int]:
     return (k for k in range(bound - 1 - bound % 2, 2, -2) if fmpz(k).is_prime())
 
 
-def reduce(values: Array, primes: Any) -> Array:
+def reduce(values: Array, primes: Array | int) -> Array:
     """Return residues of size at most `p/2 + 2`. ``primes`` broadcasts against ``values``."""
-    quotients = values / primes
+    quotients = values * (1 / primes)
     np.rint(quotients, out=quotients)
     quotients *= primes
     return np.subtract(values, quotients, out=quotients)
 
 
-def balanced(value: Any, prime: int) -> int:
+def balanced(value: Rational, prime: int) -> int:
     """Return the smallest residue of a Sage rational."""
     residue = int(value.numerator() % prime) * pow(int(value.denominator() % prime), -1, prime)
     return (residue + prime // 2) % prime - prime // 2
@@ -111,6 +111,42 @@ class IntegerTable:
             span = slice(start, start + _LIMBS_PER_PRODUCT)
             total = reduce(total + places[:, span] @ self._limbs[:, span].T.astype(float), primes)
         return total * self._signs
+
+
+class RationalTable:
+    """An array of machine integers, or of fractions of any size."""
+
+    def __init__(self, values: Array) -> None:
+        self.shape, self._small, self._large = values.shape, values.ravel(), []
+        if values.dtype == object:
+            entries, self._small = self._small.tolist(), None
+            self._large = [
+                IntegerTable([int(entry.numerator) for entry in entries]),
+                IntegerTable([int(entry.denominator) for entry in entries]),
+            ]
+
+    def modulo(self, primes: Array) -> Array:
+        """Return the residues, with a first axis for the entries of the column ``primes``."""
+        if self._large:
+            numerators, denominators = (part.modulo(primes) for part in self._large)
+            values = numerators * inverses(denominators, primes)
+        else:
+            values = self._small % primes.astype(np.int64)
+        return reduce(values, primes).reshape(len(primes), *self.shape)
+
+
+def along(primes: Array, values: Array) -> Array:
+    """Reduce an array whose first axis runs over the primes."""
+    return reduce(values, primes.reshape(-1, *(1,) * (values.ndim - 1)))
+
+
+def powers(values: Array, exponent: int, primes: Array) -> Array:
+    """Raise an array with one row for each prime to a nonnegative power."""
+    result = np.ones_like(values)
+    for bit in bin(exponent)[2:]:
+        result = reduce(result * result, primes)
+        result = reduce(result * values, primes) if bit == "1" else result
+    return result
 
 
 def chinese_remainders(residues: Array, primes: Sequence[int]) -> list[int]:

@@ -2,13 +2,10 @@
 
 from __future__ import annotations
 
-import ast
 import numbers
 import re
 from collections.abc import Collection, Iterable, Sequence
 from functools import lru_cache
-from math import comb
-from typing import Any
 
 from sage.arith.functions import lcm
 from sage.rings.fraction_field import FractionField_generic
@@ -21,6 +18,8 @@ from sage.rings.rational_field import QQ
 from sage.structure.element import Element, Expression, parent
 
 from ..runtime.arguments import sequence, shown
+from .formula_text import evaluate, names_in
+from .types import Given, Polynomial, Ring, Scalar
 
 try:
     from sage.rings.function_field.function_field_rational import RationalFunctionField
@@ -28,22 +27,21 @@ except ImportError:  # Sage 9.5
     from sage.rings.function_field.function_field import RationalFunctionField
 
 NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*\Z")
-_MAX_TEXT_POWER, _MAX_TEXT_TERMS = 1000, 10**6
 
 
 @lru_cache(maxsize=256)
-def polynomials(names: tuple[str, ...]) -> Any:
+def polynomials(names: tuple[str, ...]) -> Ring:
     """Return ``QQ[names]``, in Singular's implementation even for one name."""
     return PolynomialRing(QQ, len(names), list(names))
 
 
-def rational_functions(names: Iterable[str]) -> Any:
+def rational_functions(names: Iterable[str]) -> Ring:
     """Return ``QQ(names)``."""
     names = tuple(names)
     return polynomials(names).fraction_field() if names else QQ
 
 
-def ring_variables(ring: Any) -> dict[str, bool] | None:
+def ring_variables(ring: Ring) -> dict[str, bool] | None:
     """
     Return the variables of a ring of polynomials or rational functions over QQ, else None.
 
@@ -66,7 +64,7 @@ def ring_variables(ring: Any) -> dict[str, bool] | None:
     return None if inner is None else dict.fromkeys(ring.variable_names(), inverted) | inner
 
 
-def variables_of(value: Any) -> tuple[str, ...]:
+def variables_of(value: Scalar) -> tuple[str, ...]:
     """Return the sorted names that occur in an element of ``rational_functions``."""
     if parent(value) is QQ:
         return ()
@@ -74,7 +72,7 @@ def variables_of(value: Any) -> tuple[str, ...]:
     return tuple(sorted(map(str, used)))
 
 
-def embed(value: Any, field: Any) -> Any:
+def embed(value: Scalar, field: Ring) -> Scalar:
     """Return ``value`` in ``field``, which comes from ``rational_functions``, matching names."""
     ring = parent(value)
     if ring is field:
@@ -98,7 +96,7 @@ def embed(value: Any, field: Any) -> Any:
     return total
 
 
-def rename(polynomial: Any, ring: Any) -> Any:
+def rename(polynomial: Polynomial, ring: Ring) -> Polynomial:
     """Move a multivariate polynomial over QQ to ``ring``, which has every variable it uses."""
     source, target = polynomial.parent().variable_names(), ring.variable_names()
     if set(source) <= set(target):
@@ -114,7 +112,7 @@ def rename(polynomial: Any, ring: Any) -> Any:
     )
 
 
-def generator(ring: Any, name: str) -> Any:
+def generator(ring: Ring, name: str) -> Scalar:
     """Return the variable of ``ring`` that has this name."""
     names = () if ring is QQ else ring.variable_names()
     if name not in names:
@@ -122,7 +120,7 @@ def generator(ring: Any, name: str) -> Any:
     return ring.gen(names.index(name))
 
 
-def variable_names(variables: Any) -> tuple[str, ...]:
+def variable_names(variables: Given) -> tuple[str, ...]:
     """Return the sorted names of a user's variable, or of several, or of a text listing them."""
     if isinstance(variables, str):
         variables = variables.replace(",", " ").split()
@@ -142,27 +140,36 @@ def unused_name(name: str, taken: Collection[str]) -> str:
     return unused_name(name * 2, taken) if name in taken else name
 
 
-def normal_parts(value: Any) -> tuple[Any, Any]:
+def normal_parts(value: Scalar) -> tuple[Polynomial, Polynomial]:
     """Return a numerator and a monic denominator. Sage's own are fixed only up to a scalar."""
     numerator, denominator = value.numerator(), value.denominator()
     scale = ~denominator.lc()
     return (numerator, denominator) if scale == 1 else (numerator * scale, denominator * scale)
 
 
-def normalized(value: Any) -> Any:
+def normalized(value: Scalar) -> Scalar:
     """Return a fraction in the form that prints well."""
     if parent(value) is QQ:
         return value
     return FractionFieldElement(value.parent(), *normal_parts(value), coerce=False, reduce=False)
 
 
-def over_common_denominator(values: Collection[Any], ring: Any) -> tuple[list[Any], Any]:
+def simplest(value: Scalar) -> Scalar:
+    """Return a fraction as users get it: as a polynomial, if it is one."""
+    if parent(value) is QQ or not value.denominator().is_constant():
+        return normalized(value)
+    return PolynomialRing(QQ, value.parent().variable_names())(normal_parts(value)[0])
+
+
+def over_common_denominator(
+    values: Collection[Scalar], ring: Ring
+) -> tuple[list[Polynomial], Polynomial]:
     """Return the numerators and the least common denominator of fractions over ``ring``."""
     common = ring(lcm([value.denominator() for value in values]))
     return [value.numerator() * (common // value.denominator()) for value in values], common
 
 
-def substituted(value: Any, images: Sequence[Any]) -> Any:
+def substituted(value: Scalar, images: Sequence[Scalar]) -> Scalar:
     """Return a fraction with ``images`` from one field for its variables, or None at a pole."""
     field = images[0].parent()
     if all(image.denominator().is_constant() for image in images):
@@ -171,13 +178,13 @@ def substituted(value: Any, images: Sequence[Any]) -> Any:
     return field(value.numerator()(*images)) / bottom if bottom else None
 
 
-def scalar(value: Any, name: str) -> Any:
+def scalar(value: Given, name: str) -> Scalar:
     """Return a user's number, rational function or text in the field of just its variables."""
     if isinstance(value, str):
-        value = parse(value, name)
+        value = _parse(value, name)
     elif isinstance(value, Expression):
         known = set(map(str, value.variables()))
-        value = parse(str(value), name)
+        value = _parse(str(value), name)
         for constant in set(variables_of(value)) - known:
             raise ValueError(f"{name} must have rational coefficients, but contains {constant}")
     elif not isinstance(value, (Element, bool)) and isinstance(value, numbers.Rational):
@@ -192,45 +199,6 @@ def scalar(value: Any, name: str) -> Any:
     return normalized(embed(value, rational_functions(variables_of(value))))
 
 
-def parse(text: str, name: str) -> Any:
-    """Read a rational function written with integers, names, ``+ - * / ^`` and brackets."""
-    problem = f"cannot read {name} from {shown(text)}"
-    try:
-        tree = ast.parse(text.replace("^", "**").replace("\u2212", "-").strip(), mode="eval")
-        names = sorted({node.id for node in ast.walk(tree) if isinstance(node, ast.Name)})
-        if not all(map(NAME.match, names)):
-            raise ValueError("a variable starts with a letter and has only letters, digits and _")
-        return _read(tree.body, rational_functions(names), _MAX_TEXT_POWER)
-    except (SyntaxError, RecursionError, MemoryError):
-        raise ValueError(f"{problem}: it is not a formula") from None
-    except ZeroDivisionError:
-        raise ValueError(f"{problem}: it divides by zero") from None
-    except ValueError as error:
-        raise ValueError(f"{problem}: {error}") from None
-
-
-def _read(node: ast.expr, field: Any, max_power: int) -> Any:
-    if isinstance(node, ast.Constant) and type(node.value) is int:
-        return field(node.value)
-    if isinstance(node, ast.Name):
-        return generator(field, node.id)
-    if isinstance(node, ast.UnaryOp) and isinstance(node.op, (ast.UAdd, ast.USub)):
-        operand = _read(node.operand, field, max_power)
-        return -operand if isinstance(node.op, ast.USub) else operand
-    if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Pow):
-        power = _read(node.right, field, max_power)
-        if variables_of(power) or embed(power, QQ).denominator() != 1:
-            raise ValueError("a power must be an integer")
-        exponent = int(embed(power, QQ))
-        if abs(exponent) > max_power:
-            raise ValueError(f"powers in text are limited to {_MAX_TEXT_POWER}")
-        base = _read(node.left, field, max_power // max(abs(exponent), 1))
-        if comb(abs(exponent) + len(variables_of(base)), abs(exponent)) > _MAX_TEXT_TERMS:
-            raise ValueError("powers in text are limited, and this one may have too many terms")
-        return base**exponent
-    if isinstance(node, ast.BinOp) and isinstance(node.op, (ast.Add, ast.Sub, ast.Mult, ast.Div)):
-        left, right = _read(node.left, field, max_power), _read(node.right, field, max_power)
-        if isinstance(node.op, (ast.Add, ast.Sub)):
-            return left + right if isinstance(node.op, ast.Add) else left - right
-        return left * right if isinstance(node.op, ast.Mult) else left / right
-    raise ValueError("only integers, variables, + - * / ^ and brackets are allowed")
+def _parse(text: str, name: str) -> Scalar:
+    ring = polynomials(tuple(names_in(text))) if names_in(text) else QQ
+    return ring.fraction_field()(evaluate(text, name, ring, lambda word: generator(ring, word)))

@@ -1,0 +1,78 @@
+"""
+Additive keys for integer vectors, so that sums of many vectors are sorted and found as integers.
+
+A key is a pair of random linear forms modulo `2^{64}`. The first finds equal vectors, and the
+second confirms them.
+"""
+
+from __future__ import annotations
+
+import random
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from .types import Array
+
+
+@cache
+def _forms(length: int) -> Array:
+    bits = random.Random(length).getrandbits
+    return np.array([[bits(64) | 1, bits(64) | 1] for _ in range(length)], np.uint64).view(np.int64)
+
+
+def keys_of(vectors: Array) -> Array:
+    """Return one row of two integers for each vector."""
+    return vectors.astype(np.int64) @ _forms(vectors.shape[1])
+
+
+def _collision() -> ArithmeticError:
+    return ArithmeticError(
+        "two curve classes have the same hash; change the basis, and report this"
+    )
+
+
+class Groups(NamedTuple):
+    """``order`` lists the rows with equal ones together, and ``starts`` begins each group."""
+
+    order: Array
+    starts: Array
+
+    @property
+    def representatives(self) -> Array:
+        """One row of each group."""
+        return self.order[self.starts]
+
+
+def groups_of(keys: Array) -> Groups:
+    """Group equal keys, in increasing order."""
+    order = np.argsort(keys[:, 0])
+    ordered = keys.take(order, axis=0)
+    is_new = np.ones(len(keys), bool)
+    is_new[1:] = ordered[1:, 0] != ordered[:-1, 0]
+    if np.any((ordered[1:, 1] != ordered[:-1, 1]) > is_new[1:]):
+        raise _collision()
+    return Groups(order, np.flatnonzero(is_new))
+
+
+class KeySet:
+    """Different keys, and where to find each."""
+
+    def __init__(self, keys: Array) -> None:
+        self._order = np.argsort(keys[:, 0])
+        self._first, self._second = keys.take(self._order, axis=0).T.copy()
+
+    def find(self, keys: Array) -> Array:
+        """Return the row of each key, or -1."""
+        if not len(self._order):
+            return np.full(len(keys), -1)
+        places = np.searchsorted(self._first, keys[:, 0]).clip(max=len(self._order) - 1)
+        is_found = (self._first[places] == keys[:, 0]) & (self._second[places] == keys[:, 1])
+        return np.where(is_found, self._order[places], -1)
+
+
+def prefix_pairs(counts: Array) -> tuple[Array, Array]:
+    """Return all `(i, j)` with ``j < counts[i]``, as two arrays."""
+    left = np.repeat(np.arange(len(counts)), counts)
+    return left, np.arange(len(left)) - np.repeat(np.cumsum(counts) - counts, counts)

@@ -1,0 +1,66 @@
+"""Integer vectors as tuples, and the passage between Sage's rationals and FLINT's."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from operator import add, mul, sub
+
+from flint import fmpq, fmpq_mat
+from sage.rings.rational_field import QQ
+
+from .types import Flint, Form, Rational, RingElement
+
+
+def dot(a: Iterable[RingElement], b: Iterable[RingElement]) -> RingElement:
+    """Return the sum of the products."""
+    return sum(map(mul, a, b))
+
+
+def plus(a: Form, b: Form) -> Form:
+    """Return the sum."""
+    return tuple(map(add, a, b))
+
+
+def minus(a: Form, b: Form) -> Form:
+    """Return the difference."""
+    return tuple(map(sub, a, b))
+
+
+def times(factor: int, a: Form) -> Form:
+    """Return the multiple."""
+    return tuple(factor * entry for entry in a)
+
+
+def unit_vector(length: int, index: int) -> Form:
+    """Return a vector of the standard basis."""
+    return (0,) * index + (1,) + (0,) * (length - index - 1)
+
+
+def additive_key(vector: Form) -> int:
+    """Return an additive key that tells vectors with entries below `2^{39}` apart."""
+    return sum(entry << 40 * place for place, entry in enumerate(vector))
+
+
+def compositions(total: int, length: int) -> Iterator[Form]:
+    """Yield the vectors of nonnegative integers with this sum."""
+    if length == 1:
+        yield (total,)
+        return
+    for first in range(total + 1):
+        yield from ((first, *rest) for rest in compositions(total - first, length - 1))
+
+
+def to_flint(value: Rational) -> Flint:
+    """Return a Sage rational as FLINT's."""
+    return fmpq(int(value.numerator()), int(value.denominator()))
+
+
+def to_sage(value: Flint) -> Rational:
+    """Return FLINT's rational, or an integer, as Sage's."""
+    return QQ((int(value.numerator), int(value.denominator)))
+
+
+def independent_rows(rows: Sequence[Sequence[Flint]]) -> list[int]:
+    """Return the positions of the rows that are no combination of earlier ones."""
+    echelon, rank = fmpq_mat([list(row) for row in rows]).transpose().rref()
+    return [next(k for k, entry in enumerate(row) if entry) for row in echelon.tolist()[:rank]]
