@@ -1,92 +1,128 @@
-"""The indecomposable summands of a concavex bundle, and how people write them."""
+"""
+The summands of a bundle: tensor products of standard bundles and their powers, with a twist.
+
+A *sum* counts summands. The operations here keep it in a normal form, with duals on the standard
+bundles and with direct sums outside.
+"""
 
 from __future__ import annotations
 
-import re
-import unicodedata
 from collections import Counter
+from collections.abc import Callable
+from functools import reduce
 from typing import NamedTuple
 
-from ..runtime.arguments import shown
+from ..arithmetic.lattice import plus, times
+from ..arithmetic.types import Data, Form
+from ..runtime import limits
+from ..runtime.progress import steps
 
-LINE, TANGENT, COTANGENT = "O", "T", "Omega"
+TANGENT, COTANGENT, SYM, WEDGE = "T", "Omega", "sym", "wedge"
+SUB, QUOTIENT, DUAL_SUB, DUAL_QUOTIENT = "S", "Q", "S*", "Q*"
+DUALS = {TANGENT: COTANGENT, SUB: DUAL_SUB, QUOTIENT: DUAL_QUOTIENT}
+DUALS |= {dual: kind for kind, dual in DUALS.items()}
+
+
+class Part(NamedTuple):
+    """A standard bundle, with the number of its Picard generator, or a power of ``inner``."""
+
+    kind: str
+    number: int = 0
+    inner: tuple[Part, ...] = ()
+
+    def dual(self) -> Part:
+        """Return the dual."""
+        if self.inner:
+            return self._replace(inner=tuple(sorted(part.dual() for part in self.inner)))
+        return self._replace(kind=DUALS[self.kind])
+
+    @staticmethod
+    def from_data(data: Data) -> Part:
+        """Return the part that JSON wrote as a list."""
+        return Part(data[0], data[1], tuple(map(Part.from_data, data[2])))
 
 
 class Summand(NamedTuple):
-    """``O(twist)``, ``T(twist)`` or ``Omega(twist)``."""
+    """The tensor product of the parts and the line bundle ``O(twist)``."""
 
-    kind: str
-    twist: int
-
-    def splitting(self, n: int) -> Counter[int]:
-        """Return the degrees on a line, with multiplicities."""
-        if self.kind == LINE:
-            return Counter({self.twist: 1})
-        sign = 1 if self.kind == TANGENT else -1
-        return +Counter({self.twist + 2 * sign: 1, self.twist + sign: n - 1})
-
-    def side(self, n: int) -> int:
-        """Return 1 if the summand is convex, -1 if it is concave, and 0 if it is neither."""
-        degrees = self.splitting(n)
-        if max(degrees) < 0:
-            return -1
-        return 1 if min(degrees) >= 0 and max(degrees) > 0 else 0
-
-    def text(self) -> str:
-        """Return the summand as it is typed."""
-        return self.kind if self.kind != LINE and not self.twist else f"{self.kind}({self.twist})"
-
-    def latex(self) -> str:
-        """Return the summand in LaTeX."""
-        symbol = {LINE: r"\mathcal{O}", TANGENT: "T", COTANGENT: r"\Omega"}[self.kind]
-        return symbol + self.text()[len(self.kind) :]
+    parts: tuple[Part, ...]
+    twist: Form
 
 
-_SPELLINGS = [
-    (r"[\ufeff\u200b-\u200f\u2060]", ""),
-    (r"[\u2010-\u2015\u2212]", "-"),
-    (r"\\(?:mathcal|cal|mathscr)\s*\{?\s*O\s*\}?", "O"),
-    (r"\\oplus|⊕", "+"),
-    (r"\\Omega|Ω", "Omega"),
-    (r"\*\*", "^"),
-    (r"\^\s*[{(]\s*\+?\s*(\d+)\s*[})]", r"^\1"),
-]
-_SUPERSCRIPTS = re.compile("[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
-_NUMBER = r"[0-9]{1,100}"
-_TERM = re.compile(
-    rf"""\s*(?:
-        (?:(?P<before>{_NUMBER})\s*\*?\s*)?
-        (?P<kind>omega|cotangent|tangent|o|t)
-        (?:\s*\(\s*(?P<twist>[-+]?\s*{_NUMBER})\s*\))?
-        (?:\s*[\^*]\s*(?P<after>{_NUMBER}))?
-      | (?P<degree>[-+]?\s*{_NUMBER})
-    )\s*(?:(?P<separator>[+,])|\Z)""",
-    re.IGNORECASE | re.VERBOSE,
-)
-_KINDS = {"o": LINE, "t": TANGENT, "tangent": TANGENT, "omega": COTANGENT, "cotangent": COTANGENT}
+Sum = Counter[Summand]
+#: Weights with multiplicities, which may be negative: a class in K-theory.
+Character = dict[Form, int]
 
 
-def parse_summands(text: str) -> Counter[Summand]:
-    """Read a direct sum such as ``O(2) + 2*O(-1)``, ``T(1)^2`` or ``2, -2``."""
-    rest = _SUPERSCRIPTS.sub(lambda digits: "^" + digits[0], text)
-    rest = unicodedata.normalize("NFKC", rest)
-    for pattern, replacement in _SPELLINGS:
-        rest = re.sub(pattern, replacement, rest)
-    rest = " ".join(rest.split())
-    if rest[:1] + rest[-1:] in ("[]", "()"):
-        rest = rest[1:-1].strip().removesuffix(",")
-    summands: Counter[Summand] = Counter()
-    position, expects_term = 0, bool(rest)
-    while expects_term:
-        term = _TERM.match(rest, position)
-        if term is None:
-            place = shown(rest[position:].strip()) if rest[position:] else "its end"
-            raise ValueError(
-                f"cannot read the bundle {shown(text)} at {place}; "
-                "write it like O(2) + O(-1)^2, T + Omega(2) or 2, -2"
-            )
-        twist = int((term["degree"] or term["twist"] or "0").replace(" ", ""))
-        kind = _KINDS[(term["kind"] or "o").lower()]
-        summands[Summand(kind, twist)] += int(term["before"] or 1) * int(term["after"] or 1)
-        position, expects_term = term.end(), bool(term["separator"])
-    return +summands
+def line(twist: Form) -> Sum:
+    """Return a line bundle."""
+    return Counter([Summand((), twist)])
+
+
+def copies(bundle: Sum, count: int) -> Sum:
+    """Return a multiple."""
+    return +Counter({summand: m * count for summand, m in bundle.items()})
+
+
+def dual(bundle: Sum) -> Sum:
+    """Return the dual."""
+    return Counter(
+        {
+            Summand(tuple(sorted(part.dual() for part in s.parts)), times(-1, s.twist)): m
+            for s, m in bundle.items()
+        }
+    )
+
+
+def tensor(first: Sum, second: Sum) -> Sum:
+    """Return the tensor product."""
+    total: Sum = Counter()
+    for a, m in steps("this tensor product", first.items()):
+        for b, n in second.items():
+            total[Summand(tuple(sorted(a.parts + b.parts)), plus(a.twist, b.twist))] += m * n
+    return total
+
+
+def product(first: Character, second: Character) -> Character:
+    """Return the product in K-theory."""
+    total: Counter[Form] = Counter()
+    for a, m in steps("the weights of this bundle", first.items()):
+        for b, n in second.items():
+            total[plus(a, b)] += m * n
+    return {weight: count for weight, count in total.items() if count}
+
+
+def _power(kind: str, degree: int, base: Character, one: Character) -> Character:
+    """Return a symmetric or exterior power, by Newton's identities for the Adams operations."""
+    powers, sign = [one], -1 if kind == WEDGE else 1
+    for k in steps("this power of a bundle", range(1, degree + 1)):
+        total: Counter[Form] = Counter()
+        for i in range(1, k + 1):
+            adams = {times(i, weight): sign ** (i - 1) * m for weight, m in base.items()}
+            total.update(product(adams, powers[k - i]))
+        powers.append({weight: count // k for weight, count in total.items() if count})
+    return powers[degree]
+
+
+def character(
+    parts: tuple[Part, ...], standard: Callable[[Part], Character], size: int
+) -> Character:
+    """Return a tensor product's weights, from those of `T`, `S^*` and `Q` in ``size`` terms."""
+    one = {(0,) * size: 1}
+
+    def of_part(part: Part) -> Character:
+        if part.inner:
+            return _power(part.kind, part.number, character(part.inner, standard, size), one)
+        if part.kind in (COTANGENT, SUB, DUAL_QUOTIENT):
+            return {times(-1, weight): m for weight, m in standard(part.dual()).items()}
+        return standard(part)
+
+    return reduce(product, map(of_part, parts), one)
+
+
+def rank_of_power(kind: str, degree: int, rank: int) -> int:
+    """Return the rank of a symmetric or exterior power."""
+    top = rank + degree - 1 if kind == SYM else rank
+    count = limits.binomial(top, degree) if degree else 1
+    limits.require("this power of a bundle", operations=0 if count < 10**30 else count)
+    return count

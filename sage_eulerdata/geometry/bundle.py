@@ -1,0 +1,164 @@
+"""A concavex bundle as a plain value."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+
+from ..arithmetic.lattice import dot, minus
+from ..arithmetic.types import CurveClass, Data, Form
+from . import standard_bundles
+from .bundle_names import summand_latex, summand_text
+from .space import Space
+from .summands import COTANGENT, TANGENT, Character, Part, Sum, Summand
+
+_ORDER = {(Part(TANGENT),): 0, (Part(COTANGENT),): 1, (): 3}
+
+
+@dataclass(frozen=True)
+class Bundle:
+    r"""A direct sum `V^+ \oplus V^-`, as each summand with its number of copies."""
+
+    space: Space
+    summands: tuple[tuple[Summand, int], ...] = ()
+
+    @staticmethod
+    def of(space: Space, summands: Sum) -> Bundle:
+        """Return the bundle, if each summand is convex or concave."""
+
+        def position(summand: Summand) -> tuple[object, ...]:
+            return _ORDER.get(summand.parts, 2), summand.parts, [-a for a in summand.twist]
+
+        bundle = Bundle(space, tuple((s, summands[s]) for s in sorted(summands, key=position)))
+        bundle.sides  # noqa: B018  # raises
+        return bundle
+
+    def _side(self, summand: Summand) -> int:
+        space = self.space
+        degrees = [
+            (degree, space.key(line.curve_class))
+            for line in space.lines
+            for degree in standard_bundles.splitting(space, summand, line)
+        ]
+        (low, negative), (high, positive) = min(degrees), max(degrees)
+        if low < 0 < high:
+            raise ValueError(
+                f"{summand_text(space, summand)} on {space.text()} is neither convex nor concave: "
+                f"it has a summand of degree {high} on a curve of class {positive}, and one of "
+                f"degree {low} on a curve of class {negative}"
+            )
+        return -1 if low < 0 else 1
+
+    @cached_property
+    def sides(self) -> dict[Summand, int]:
+        """1 for each convex summand, and -1 for each concave one."""
+        return {summand: self._side(summand) for summand, _ in self.summands}
+
+    def part(self, side: int) -> Bundle:
+        """Return `V^+` for 1, and `V^-` for -1."""
+        return Bundle(self.space, tuple(i for i in self.summands if self.sides[i[0]] == side))
+
+    def __add__(self, other: Bundle) -> Bundle:
+        return Bundle.of(self.space, Counter(dict(self.summands)) + Counter(dict(other.summands)))
+
+    def __mul__(self, copies: int) -> Bundle:
+        return Bundle(self.space, tuple((s, count * copies) for s, count in self.summands))
+
+    def presented_on(self, space: Space) -> Bundle:
+        """Return the bundle on another presentation of its space."""
+        return Bundle(space, self.summands)
+
+    @cached_property
+    def rank(self) -> int:
+        """The rank."""
+        return sum(count * standard_bundles.rank(self.space, s) for s, count in self.summands)
+
+    @cached_property
+    def virtual_rank(self) -> int:
+        """The rank of `V^+ - V^-`."""
+        return self.part(1).rank - self.part(-1).rank
+
+    @cached_property
+    def k_class(self) -> Character:
+        """`V^+ - V^-` as the multiplicity of each nonzero form."""
+        total: Counter[Form] = Counter()
+        for summand, copies in self.summands:
+            for form, count in standard_bundles.k_class(self.space, summand).items():
+                total[form] += count * copies * self.sides[summand]
+        return {form: count for form, count in total.items() if count and any(form)}
+
+    @cached_property
+    def first_chern_class(self) -> Form:
+        """`c_1(V^+) - c_1(V^-)`."""
+        return self.space.first_chern_class(self.k_class)
+
+    def induced_rank(self, beta: CurveClass) -> int:
+        r"""Return the rank of `U_\beta = \chi(V^+) - \chi(V^-)`."""
+        return self.virtual_rank + int(dot(self.first_chern_class, beta))
+
+    def induces_bundle(self, beta: CurveClass) -> bool:
+        r"""Return whether `U_\beta` is sure to be a vector bundle, and not only a virtual one."""
+        concave = [summand for summand, _ in self.part(-1).summands]
+        return not concave or (
+            any(beta)
+            and all(
+                max(standard_bundles.splitting(self.space, summand, line)) < 0
+                for summand in concave
+                for line in self.space.lines
+            )
+        )
+
+    @property
+    def slope(self) -> Form:
+        """The growth of :meth:`excess` with each entry of the class."""
+        return minus(self.first_chern_class, self.space.anticanonical)
+
+    def excess(self, beta: CurveClass) -> int:
+        r"""Return the paper's `s`, the rank of `U_\beta` less the virtual dimension."""
+        return self.induced_rank(beta) - self.space.moduli_dimension(beta)
+
+    @property
+    def locus_dimension(self) -> int:
+        """The dimension of the total space of `V^-` over the zero locus of `V^+`."""
+        return self.space.dimension - self.virtual_rank
+
+    @property
+    def is_critical(self) -> bool:
+        """Whether the excess is always 0, which makes the locus a Calabi-Yau threefold."""
+        return not any(self.slope) and self.locus_dimension == 3
+
+    @property
+    def is_split(self) -> bool:
+        """Whether every summand is a line bundle."""
+        return not any(summand.parts for summand, _ in self.summands)
+
+    def text(self) -> str:
+        """Return the summands as they are typed."""
+        powers = ((summand_text(self.space, s), m) for s, m in self.summands)
+        return " + ".join(text + (f"^{m}" if m > 1 else "") for text, m in powers)
+
+    def formula(self) -> str:
+        """Return the summands in LaTeX."""
+        return r" \oplus ".join(summand_latex(self.space, s, m) for s, m in self.summands)
+
+    def __str__(self) -> str:
+        return f"{self.text()} on {self.space.text()}"
+
+    def data(self) -> Data:
+        """Return the bundle as plain data."""
+        names = {(): "O", (Part(TANGENT),): TANGENT, (Part(COTANGENT),): COTANGENT}
+        summands = [[names.get(s.parts, s.parts), s.twist, m] for s, m in self.summands]
+        return {"base": self.space.data(), "summands": summands}
+
+    @staticmethod
+    def from_data(data: Data) -> Bundle:
+        """Invert :meth:`data`."""
+
+        def parts(entry: Data) -> tuple[Part, ...]:
+            if isinstance(entry, str):
+                return () if entry == "O" else (Part(entry),)
+            return tuple(map(Part.from_data, entry))
+
+        summands = {Summand(parts(kind), tuple(twist)): m for kind, twist, m in data["summands"]}
+        return Bundle.of(Space.from_data(data["base"]), Counter(summands))

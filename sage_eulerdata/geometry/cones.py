@@ -1,0 +1,75 @@
+"""Questions about the cone that integer vectors span. Sage's polyhedra answer the hard ones."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from flint import fmpz_mat
+
+from ..arithmetic.lattice import dot, independent_rows
+from ..arithmetic.types import Form, Given
+
+
+@contextmanager
+def needs_polyhedra() -> Iterator[None]:
+    """Say what to install if an import from Sage's polyhedral geometry fails."""
+    try:
+        yield
+    except ImportError as error:
+        raise ImportError(
+            "toric varieties need Sage's polyhedra: pip install '.[passagemath]' again"
+        ) from error
+
+
+def _sage_cone(vectors: Sequence[Form]) -> Given:
+    with needs_polyhedra():
+        from sage.geometry.cone import Cone
+
+        return Cone([list(vector) for vector in vectors])
+
+
+def _tuples(vectors: Given) -> list[Form]:
+    return sorted(tuple(map(int, vector)) for vector in vectors)
+
+
+def _dual_basis(vectors: Sequence[Form]) -> list[Form] | None:
+    """Return the facet normals, up to a common factor, if the vectors are a basis over QQ."""
+    if len(vectors) != len(vectors[0]) or len(independent_rows(vectors)) < len(vectors):
+        return None
+    return _tuples(fmpz_mat(list(map(list, vectors))).inv().numer_denom()[0].transpose().tolist())
+
+
+def is_lattice_basis(vectors: Sequence[Form]) -> bool:
+    """Return whether the vectors are a basis of the integer vectors."""
+    return len(vectors) == len(vectors[0]) and abs(fmpz_mat(list(map(list, vectors))).det()) == 1
+
+
+def inequalities(vectors: Sequence[Form]) -> list[Form]:
+    """Return forms that are all nonnegative on the cone, and only there."""
+    return _dual_basis(vectors) or _tuples(_sage_cone(vectors).dual().rays())
+
+
+def extremal_rays(vectors: Sequence[Form]) -> list[Form]:
+    """Return the primitive generators of the edges."""
+    return sorted(vectors) if is_lattice_basis(vectors) else _tuples(_sage_cone(vectors).rays())
+
+
+def hilbert_basis(vectors: Sequence[Form]) -> list[Form]:
+    """Return generators of all the lattice points of the cone."""
+    rays = extremal_rays(vectors)
+    return rays if is_lattice_basis(rays) else _tuples(_sage_cone(rays).Hilbert_basis())
+
+
+def positive_form(vectors: Sequence[Form]) -> Form | None:
+    """Return a small form that is positive on all the vectors: the sum of the entries, if it is."""
+    if all(sum(vector) > 0 for vector in vectors):
+        return (1,) * len(vectors[0])
+    form = tuple(map(sum, zip(*inequalities(vectors))))
+    if not form or not all(dot(form, vector) > 0 for vector in vectors):
+        return None
+    # Drop normals while the form stays positive, since a small grading lists more classes.
+    for normal in inequalities(vectors):
+        smaller = tuple(a - b for a, b in zip(form, normal))
+        form = smaller if all(dot(smaller, vector) > 0 for vector in vectors) else form
+    return form

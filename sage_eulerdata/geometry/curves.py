@@ -1,0 +1,177 @@
+"""The semigroup of curve classes: its elements up to a degree, or below given classes."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from heapq import heappop, heappush
+
+import numpy as np
+
+from ..arithmetic.keys import KeySet, groups_of, keys_of, prefix_pairs
+from ..arithmetic.lattice import dot, times
+from ..arithmetic.types import Array, CurveClass, Form
+from ..runtime import limits
+from ..runtime.progress import Pace
+from . import cones
+
+#: Takes classes of one degree, and that degree. Tells which can be part of a class that is wanted.
+Filter = Callable[[Array, int], Array]
+_MAX_ENTRY = 2**31
+_FEW_EXTRA_GENERATORS = 12
+
+
+@dataclass(frozen=True)
+class Curves:
+    """The sums of the generators, with a grading that is positive on them."""
+
+    generators: tuple[CurveClass, ...]
+    grading: Form
+
+    @staticmethod
+    def checked(generators: Sequence[CurveClass], grading: Form) -> Curves:
+        """Return the semigroup, if the grading is positive."""
+        for beta in generators:
+            if dot(grading, beta) <= 0:
+                raise ValueError(
+                    f"the grading {grading} is not positive: the curve class {beta} has degree "
+                    f"{dot(grading, beta)}"
+                )
+        return Curves(tuple(generators), grading)
+
+    def degree(self, beta: CurveClass) -> int:
+        """Return the degree of a class."""
+        return int(dot(self.grading, beta))
+
+    @cached_property
+    def lowest_degree(self) -> int:
+        """The least degree of a curve."""
+        return min(map(self.degree, self.generators))
+
+    @cached_property
+    def inequalities(self) -> list[Form]:
+        """Forms that are nonnegative on the cone of curves, and only there."""
+        return cones.inequalities(self.generators)
+
+    def spans(self, beta: CurveClass) -> bool:
+        """Return whether the class lies in the cone of curves."""
+        return all(dot(form, beta) >= 0 for form in self.inequalities)
+
+    @cached_property
+    def _by_degree(self) -> dict[int, Array]:
+        generators = np.array(self.generators, np.int64)
+        degrees = generators @ np.array(self.grading)
+        return {int(t): generators[degrees == t] for t in np.unique(degrees)}
+
+    def layers(
+        self, degree: int, keep: Filter | None = None, paced: bool = True
+    ) -> Iterator[tuple[int, Array]]:
+        """Yield each degree up to the given one that has classes, with those as rows.
+
+        A caller that stops early passes ``paced=False``, or the rest would count against it.
+        """
+        task, width = f"listing the curve classes up to degree {degree}", len(self.grading)
+        limits.require_items(task, degree // self.lowest_degree)
+        largest = max(int(abs(g).max()) / t for t, g in self._by_degree.items())
+        if degree * largest >= _MAX_ENTRY:
+            raise ValueError(f"the curve classes of degree {degree} have entries above 2^31")
+        kind = np.int16 if degree * largest < 2**15 else np.int32
+        generators = np.vstack(list(self._by_degree.values())).astype(kind)
+        degrees, generator_keys = generators @ np.array(self.grading), keys_of(generators)
+        # Generators are added in the order of their numbers, and ``lasts`` is the latest so far.
+        zero = np.zeros((1, width), kind)
+        found, waiting = {0: (zero, keys_of(zero), np.zeros(1, int))}, [0]
+        with Pace(task, degree if paced else 0) as pace:
+            while waiting and (t := heappop(waiting)) <= degree:
+                if t in found and t:
+                    continue
+                if t:
+                    parts = []
+                    for step in self._by_degree.keys() & {t - earlier for earlier in found}:
+                        numbers = np.flatnonzero(degrees == step)
+                        vectors, keys, lasts = found[t - step]
+                        counts = np.searchsorted(lasts, numbers, "right")
+                        limits.require_memory(task, int(counts.sum()) * (64 + 2 * zero.nbytes))
+                        which, rows = prefix_pairs(counts)
+                        which = numbers[which]
+                        sums = vectors.take(rows, axis=0) + generators.take(which, axis=0)
+                        kept = slice(None) if keep is None else np.flatnonzero(keep(sums, t))
+                        rows, which = rows[kept], which[kept]
+                        parts.append((sums[kept], keys[rows] + generator_keys[which], which))
+                    found[t] = _distinct(*map(np.concatenate, zip(*parts)))
+                    found = {s: layer for s, layer in found.items() if s > t - degrees[-1]}
+                for step in self._by_degree:
+                    heappush(waiting, t + step)
+                if len(found[t][0]):
+                    yield t, found[t][0]
+                pace.reach(t)
+
+    def up_to(self, degree: int, keep: Filter | None = None) -> Array:
+        """Return the classes from 0 up to a degree, as rows in the order of their degrees."""
+        return np.vstack([vectors for _, vectors in self.layers(degree, keep)])
+
+    def below(self, beta: CurveClass) -> Array:
+        """
+        Return the classes that are a part of ``beta``, in the order of their degrees.
+
+        The semigroup is listed to half of the degree only. A chain from 0 to ``beta`` crosses the
+        middle by one generator, and the rest of it lies in that list, seen from one end.
+        """
+        total, target = self.degree(beta), np.array(beta)
+        keep: Filter | None = None
+        if len(self.generators) <= len(beta) + _FEW_EXTRA_GENERATORS:
+            forms = np.array(self.inequalities).T
+
+            def keep(vectors: Array, degree: int) -> Array:
+                return np.all((target - vectors) @ forms >= 0, axis=1)
+
+        half = self.up_to(max(total, 0) // 2, keep).astype(np.int64)
+        keys, degrees = keys_of(half), half @ np.array(self.grading)
+        index, is_part = KeySet(keys), np.zeros(len(half), bool)
+        generators = np.array(self.generators)
+        generator_keys = keys_of(generators)
+        for step, rest in zip(generators @ self.grading, keys_of(target - generators)):
+            near = np.flatnonzero(degrees > total // 2 - step)
+            far = index.find(rest - keys[near])
+            is_part[near[far >= 0]] = is_part[far[far >= 0]] = True
+        new = np.flatnonzero(is_part)
+        while len(new):
+            lower = index.find((keys[new, None] - generator_keys).reshape(-1, 2))
+            new = np.unique(lower[(lower >= 0) & ~is_part[lower]])
+            is_part[new] = True
+        return self.in_order(np.vstack([half[:1], half[is_part], target - half[is_part]]))
+
+    def classes(self, degree: int) -> list[CurveClass]:
+        """Return the classes but 0 up to a degree, by degree and then by their entries."""
+        if len(self.generators) > 1:
+            return self.listed(self.up_to(degree))
+        limits.require_items(f"degree {degree}", 2 * (count := degree // self.lowest_degree))
+        return [times(k, self.generators[0]) for k in range(1, count + 1)]
+
+    def parts(self, beta: CurveClass) -> list[CurveClass]:
+        """Return the classes but 0 that are a part of ``beta``, in the same order."""
+        if len(self.generators) > 1:
+            return self.listed(self.below(beta))
+        return self.classes(self.degree(beta))
+
+    def in_order(self, vectors: Array) -> Array:
+        """Return the different classes, by degree and then by their entries."""
+        vectors = vectors[groups_of(keys_of(vectors)).representatives]
+        return vectors[np.lexsort((*vectors.T[::-1], vectors @ np.array(self.grading)))]
+
+    def listed(self, vectors: Array) -> list[CurveClass]:
+        """Return the classes but 0 as tuples, by degree and then by their entries."""
+        limits.require_items("the list of curve classes", 2 * len(vectors))
+        return [tuple(beta) for beta in self.in_order(vectors).tolist() if any(beta)]
+
+
+def _distinct(vectors: Array, keys: Array, lasts: Array) -> tuple[Array, Array, Array]:
+    """Keep each class once, with the earliest last generator, and sort them by that."""
+    if len(keys) < 2:
+        return vectors, keys, lasts
+    groups = groups_of(keys)
+    lasts = np.minimum.reduceat(lasts[groups.order], groups.starts)
+    order = np.argsort(lasts, kind="stable")
+    rows = groups.representatives[order]
+    return vectors.take(rows, axis=0), keys.take(rows, axis=0), lasts[order]

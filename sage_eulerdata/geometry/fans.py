@@ -1,0 +1,153 @@
+"""Toric varieties from what users give: a charge matrix, cones, or one of Sage's varieties."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from flint import fmpq_mat, fmpz_mat
+
+from ..arithmetic.lattice import dot
+from ..arithmetic.types import Form, Given
+from ..runtime.arguments import integers, is_sequence, sequence
+from . import cones as polyhedral
+from .flags import Flag
+from .toric import Cone, Toric
+
+
+def _checked_charges(charges: Given) -> tuple[Form, ...]:
+    items = sequence(charges, "the charges")
+    if items and not any(map(is_sequence, items)):
+        items = [items]
+    rows = tuple(integers(row, "a row of charges") for row in items)
+    if not rows or len(set(map(len, rows))) > 1:
+        raise ValueError("the charges must be rows of equal length, one for each basic curve class")
+    if len(rows[0]) <= len(rows):
+        raise ValueError(
+            f"{len(rows)} rows of charges need more than {len(rows)} columns: give one row for "
+            "each basic curve class, and one column for each toric divisor"
+        )
+    normal_form = fmpz_mat(list(map(list, rows))).snf()
+    if (index := normal_form[len(rows) - 1, len(rows) - 1]) != 1:
+        problem = f"have the common factor {index}" if index else "are linearly dependent"
+        raise ValueError(f"the rows of charges {problem}; give a basis of the curve classes")
+    return rows
+
+
+def _chamber(charges: tuple[Form, ...]) -> list[Cone]:
+    """Return the cones for the polarization (1, ..., 1): the zeros of its polytope's vertices."""
+    size = len(charges[0])
+    if len(charges) == 1 and min(charges[0]) > 0:
+        return [tuple(j for j in range(size) if j != i) for i in range(size)]
+    with polyhedral.needs_polyhedra():
+        from sage.geometry.polyhedron.constructor import Polyhedron
+        from sage.rings.rational_field import QQ
+
+        orthant = [[0] + [int(i == j) for j in range(size)] for i in range(size)]
+        polytope = Polyhedron(ieqs=orthant, eqns=[[-1, *row] for row in charges], base_ring=QQ)
+    if not polytope.is_compact():
+        raise ValueError(
+            "the fan of these charges is not complete; for a local geometry, give the compact "
+            "base as the target, and the other directions as a concave bundle such as K"
+        )
+    cones = [tuple(j for j, x in enumerate(vertex) if not x) for vertex in polytope.vertices_list()]
+    if not cones or any(len(cone) != size - len(charges) for cone in cones):
+        raise ValueError(
+            "(1, ..., 1) is not inside a chamber of these charges; give the cones as well"
+        )
+    return cones
+
+
+def _checked_cones(cones: Given, charges: tuple[Form, ...]) -> list[Cone]:
+    size, dimension = len(charges[0]), len(charges[0]) - len(charges)
+    result = [tuple(sorted(integers(cone, "a cone"))) for cone in sequence(cones, "the cones")]
+    for cone in result:
+        if any(not 0 <= j < size for j in cone):
+            raise ValueError(f"the cone {list(cone)} must have column numbers from 0 to {size - 1}")
+        if len(set(cone)) != dimension or len(cone) != dimension:
+            raise ValueError(
+                f"the fan is not complete and simplicial: the maximal cone {list(cone)} must "
+                f"have {dimension} different rays"
+            )
+    return result
+
+
+def _require_projective(toric: Toric) -> None:
+    for cone in toric.cones:
+        if not toric.minor(cone).det():
+            raise ValueError(f"the rays of the cone {list(cone)} are linearly dependent")
+    for wall, cones in toric.walls.items():
+        if len(cones) == 1:
+            raise ValueError(f"the fan is not complete: only one cone has the wall {list(wall)}")
+        if len(cones) > 2:
+            raise ValueError(f"the cones are no fan: {len(cones)} have the wall {list(wall)}")
+    for j in sorted(set(range(len(toric.columns))).difference(*toric.cones)):
+        raise ValueError(f"column {j} is a ray of no cone; drop it and a row, or give other cones")
+    for wall, beta in toric.wall_classes.items():
+        if any(
+            dot(toric.columns[j], beta) <= 0
+            for k in toric.walls[wall]
+            for j in set(toric.cones[k]) - set(wall)
+        ):
+            raise ValueError(f"the cones are no fan: two overlap at the wall {list(wall)}")
+    ample = polyhedral.positive_form(sorted(set(toric.wall_classes.values())))
+    if ample is None:
+        raise ValueError("the fan is not projective: no divisor is positive on all its curves")
+    for cone in toric.cones:
+        if min(toric.minor(cone).transpose().solve(fmpq_mat([[a] for a in ample])).entries()) <= 0:
+            raise ValueError(f"the cones are no fan: {list(cone)} overlaps another")
+
+
+def _factors(toric: Toric) -> list[Toric | Flag]:
+    """Split a block-diagonal matrix into its factors, so that a space has one description."""
+    charges = toric.charges
+    for rows in range(1, len(charges)):
+        cut = 1 + max(j for row in charges[:rows] for j, charge in enumerate(row) if charge)
+        if not any(any(row[:cut]) for row in charges[rows:]):
+            first = {tuple(j for j in cone if j < cut) for cone in toric.cones}
+            rest = {tuple(j - cut for j in cone if j >= cut) for cone in toric.cones}
+            return [
+                *_factors(Toric(tuple(row[:cut] for row in charges[:rows]), tuple(sorted(first)))),
+                *_factors(Toric(tuple(row[cut:] for row in charges[rows:]), tuple(sorted(rest)))),
+            ]
+    return [Flag.projective(toric.dimension) if set(toric.columns) == {(1,)} else toric]
+
+
+def from_charges(charges: Given, cones: Given = None) -> list[Toric | Flag]:
+    """Return the factors of a toric variety, after checking that it is complete and projective."""
+    rows = _checked_charges(charges)
+    maximal = _chamber(rows) if cones is None else _checked_cones(cones, rows)
+    toric = Toric(rows, tuple(sorted(set(maximal))))
+    _require_projective(toric)
+    return _factors(toric)
+
+
+def rays_of(variety: Given) -> list[Form]:
+    """Return the rays of one of Sage's toric varieties."""
+    return [tuple(map(int, ray)) for ray in variety.fan().rays()]
+
+
+def _relations(rays: Sequence[Form]) -> list[Form]:
+    """Return a basis of the integer relations between the rays."""
+    size, dimension = len(rays), len(rays[0])
+    table = fmpz_mat([[*ray, *(int(i == j) for j in range(size))] for i, ray in enumerate(rays)])
+    echelon = table.hnf()
+    if any(echelon[i, i] != 1 for i in range(dimension)):
+        raise ValueError("the rays do not span the lattice, so the class group has torsion")
+    return [tuple(map(int, row[dimension:])) for row in echelon.tolist()[dimension:]]
+
+
+def from_sage(variety: Given) -> list[Toric | Flag]:
+    """Return the factors of a Sage toric variety, with nef Picard generators if they are unique."""
+    fan = variety.fan()
+    if not fan.is_complete():
+        raise ValueError("the fan is not complete")
+    if not fan.is_simplicial():
+        raise ValueError("the fan is not simplicial; resolve it first")
+    cones = tuple(sorted(tuple(sorted(cone.ambient_ray_indices())) for cone in fan))
+    toric = Toric(tuple(_relations(rays_of(variety))), cones)
+    _require_projective(toric)
+    rays = polyhedral.extremal_rays(sorted(set(toric.wall_classes.values())))
+    if polyhedral.is_lattice_basis(rays):
+        rows = [tuple(dot(column, ray) for column in toric.columns) for ray in rays]
+        return from_charges(sorted(rows, reverse=True), cones)
+    return from_charges(toric.charges, cones)

@@ -1,0 +1,165 @@
+"""
+The cohomology of a space, by localization at numerical weights.
+
+A homogeneous class is known by its values at the fixed points. Its coordinates come from pairing
+it with the basis classes of the complementary degree, so no relation is ever needed.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cache, cached_property, lru_cache
+from itertools import chain, product
+from math import prod
+
+from flint import fmpq, fmpq_mat, fmpq_poly
+from sage.rings.rational_field import QQ
+
+from ..arithmetic.lattice import dot, to_flint, to_sage
+from ..arithmetic.types import Flint, Form, Rational, RingElement
+from ..runtime.progress import steps
+from .flags import Partition, schur_functions
+from .space import Space
+
+#: The nonzero coordinates of a class, by the numbers of the basis classes.
+Coordinates = dict[int, Rational]
+#: One number for each fixed point.
+Values = list[Flint]
+
+
+def combination(terms: Iterable[tuple[RingElement, Mapping[int, RingElement]]]) -> Coordinates:
+    """Return the sum of the multiples of some classes."""
+    total: Coordinates = defaultdict(int)
+    for factor, coordinates in terms:
+        for i, c in coordinates.items():
+            total[i] += factor * c
+    return {i: c for i, c in total.items() if c}
+
+
+class Cohomology:
+    """
+    The basis is products of a Schur class from each block, in the order of their degrees.
+
+    So class 0 is 1, and class `a` is the Picard generator `H(a)`.
+    """
+
+    def __init__(self, space: Space) -> None:
+        self.space, self.dimension = space, space.dimension
+        self.points = space.fixed_points([factor.small_torus() for factor in space.factors])
+        labels = (tuple(chain(*parts)) for parts in product(*(f.basis() for f in space.factors)))
+        self.labels: list[tuple[Partition, ...]] = sorted(
+            sorted(labels, reverse=True), key=lambda label: sum(map(sum, label))
+        )
+        self.degrees = [sum(map(sum, label)) for label in self.labels]
+        self.of_degree: list[list[int]] = [[] for _ in range(self.dimension + 1)]
+        for i, degree in enumerate(self.degrees):
+            self.of_degree[degree].append(i)
+        self.values = cache(self._values)
+        self.basis_matrix = cache(self._basis_matrix)
+        self.projection = cache(self._projection)
+        self.product = cache(self._product)
+
+    def basis_at(self, generators: Sequence[RingElement]) -> Callable[[int], RingElement]:
+        """Return the function that gives each basis class at these values of the generators."""
+        schur = [schur_functions(generators[b.start : b.stop]) for b in self.space.blocks]
+        return cache(lambda i: prod(s(part) for s, part in zip(schur, self.labels[i])))
+
+    @cached_property
+    def _bases(self) -> list[Callable[[int], int]]:
+        return [self.basis_at(point.generators) for point in self.points]
+
+    @cached_property
+    def measure(self) -> Values:
+        """The weight of each point in an integral."""
+        return [fmpq(1, p.order * prod(p.tangent)) for p in steps("the fixed points", self.points)]
+
+    def _values(self, i: int) -> Values:
+        return [basis(i) for basis in steps("the cohomology", self._bases)]
+
+    def _basis_matrix(self, degree: int) -> Flint:
+        return fmpq_mat([self.values(i) for i in steps("the cohomology", self.of_degree[degree])])
+
+    def weighted(self, degree: int, values: Values) -> Flint:
+        """Return the matrix that integrates a class against ``values`` times each basis class."""
+        weights = [value * weight for value, weight in zip(values, self.measure)]
+        rows = (self.values(i) for i in steps("the cohomology", self.of_degree[degree]))
+        return fmpq_mat([[a * b for a, b in zip(row, weights)] for row in rows])
+
+    def _projection(self, degree: int) -> Flint:
+        """Return the matrix that takes the values of a class of this degree to its coordinates."""
+        dual = self.weighted(self.dimension - degree, [1] * len(self.points))
+        return (dual * self.basis_matrix(degree).transpose()).solve(dual)
+
+    def project(self, values: Values, degree: int) -> Coordinates:
+        """Return the homogeneous class with these values."""
+        if degree > self.dimension:
+            return {}
+        column = self.projection(degree) * fmpq_mat(len(values), 1, values)
+        return {i: to_sage(c) for i, c in zip(self.of_degree[degree], column.entries()) if c}
+
+    def values_of(self, coordinates: Coordinates) -> Values:
+        """Return the values of a homogeneous class."""
+        factors = [to_flint(QQ(c)) for c in coordinates.values()]
+        columns = zip(*map(self.values, coordinates))
+        return [dot(factors, column) for column in columns] or [0] * len(self.points)
+
+    def form_values(self, form: Form) -> Values:
+        """Return the values of a linear form in the generators."""
+        return [dot(form, point.generators) for point in self.points]
+
+    def integrate_values(self, *factors: Values) -> Flint:
+        """Return the integral of a product whose degree is at most the dimension."""
+        return sum(map(prod, zip(self.measure, *factors)))
+
+    def _product(self, i: int, j: int) -> Coordinates:
+        if i > j:
+            return self.product(j, i)
+        values = [a * b for a, b in zip(self.values(i), self.values(j))]
+        return self.project(values, self.degrees[i] + self.degrees[j])
+
+    def multiply(self, a: Coordinates, b: Coordinates) -> Coordinates:
+        """Return the product."""
+        return combination((x * y, self.product(i, j)) for i, x in a.items() for j, y in b.items())
+
+    @cached_property
+    def top_integral(self) -> Rational:
+        """The integral of the last basis class."""
+        return to_sage(self.integrate_values(self.values(len(self.labels) - 1)))
+
+    def integrate(self, coordinates: Coordinates) -> RingElement:
+        """Return the integral."""
+        return coordinates.get(len(self.labels) - 1, QQ.zero()) * self.top_integral
+
+    def divisor(self, divisor: Form) -> Coordinates:
+        """Return a combination of the Picard generators."""
+        return {a: QQ(c) for a, c in enumerate(divisor, 1) if c}
+
+    def class_values(self, factors: Mapping[Form, Flint], top: int) -> list[Values]:
+        """Return the parts up to degree ``top`` of the product of a series at each form."""
+        columns = []
+        for point in steps("a characteristic class", self.points):
+            total = fmpq_poly([1])
+            for form, series in factors.items():
+                root = fmpq_poly([0, dot(form, point.generators)])
+                total = total.mul_low(series.truncate(top + 1)(root), top + 1)
+            columns.append([total[k] for k in range(top + 1)])
+        return list(map(list, zip(*columns)))
+
+    def chern_values(self, k_class: Mapping[Form, int]) -> list[Values]:
+        """Return the values of each Chern class of a combination of line bundles."""
+
+        def binomial_series(exponent: int) -> Flint:
+            terms = [fmpq(1)]
+            for k in range(self.dimension):
+                terms.append(terms[-1] * (exponent - k) / (k + 1))
+            return fmpq_poly(terms)
+
+        factors = {form: binomial_series(count) for form, count in k_class.items()}
+        return self.class_values(factors, self.dimension)
+
+
+@lru_cache(maxsize=32)
+def cohomology_of(space: Space) -> Cohomology:
+    """Return the cohomology of a space."""
+    return Cohomology(space)

@@ -1,0 +1,303 @@
+"""A product of toric and flag varieties, as the quotient of a vector space by a group."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate, chain, combinations, pairwise, product
+from math import prod
+
+from ..arithmetic.lattice import compositions, dot, minus, unit_vector
+from ..arithmetic.types import CurveClass, Data, Form, Given, Key
+from ..runtime import limits
+from ..runtime.arguments import integer, integers, is_sequence
+from . import cones
+from .curves import Curves
+from .flags import Flag
+from .toric import Toric
+from .torus import FixedPoint, InvariantCurve, Line
+
+Factor = Flag | Toric
+
+
+def _padded(vector: Form, start: int, length: int) -> Form:
+    return (0,) * start + vector + (0,) * (length - start - len(vector))
+
+
+@dataclass(frozen=True)
+class Space:
+    """
+    The generators `p` are the Chern roots of the group, in one block for each Picard generator.
+
+    A *form* is a linear form in them, and a *lift* of a curve class gives each of them a degree.
+    """
+
+    factors: tuple[Factor, ...]
+
+    @staticmethod
+    def projective(*dimensions: int) -> Space:
+        """Return a product of projective spaces."""
+        return Space(tuple(map(Flag.projective, dimensions)))
+
+    @cached_property
+    def dimension(self) -> int:
+        """The complex dimension."""
+        return sum(factor.dimension for factor in self.factors)
+
+    @cached_property
+    def blocks(self) -> list[range]:
+        """The positions of the generators that sum to each Picard generator."""
+        sizes = chain.from_iterable(factor.block_sizes for factor in self.factors)
+        return [range(a, b) for a, b in pairwise(accumulate(sizes, initial=0))]
+
+    @cached_property
+    def owners(self) -> list[tuple[Factor, int]]:
+        """For each Picard generator, its factor and its position there."""
+        return [(factor, a) for factor in self.factors for a in range(len(factor.block_sizes))]
+
+    @property
+    def picard_rank(self) -> int:
+        """The number of Picard generators."""
+        return len(self.blocks)
+
+    @property
+    def generator_count(self) -> int:
+        """The rank of the group."""
+        return self.blocks[-1].stop
+
+    @property
+    def is_abelian(self) -> bool:
+        """Whether the group is a torus."""
+        return self.generator_count == self.picard_rank
+
+    @property
+    def is_smooth(self) -> bool:
+        """Whether no point has isotropy."""
+        return all(factor.is_smooth for factor in self.factors)
+
+    @property
+    def is_projective_product(self) -> bool:
+        """Whether every factor is a projective space."""
+        return all(factor.is_projective for factor in self.factors)
+
+    @property
+    def is_projective_space(self) -> bool:
+        """Whether it is `P^n`."""
+        return len(self.factors) == 1 and self.factors[0].is_projective
+
+    @property
+    def point_count(self) -> int:
+        """The number of fixed points, which is the dimension of the cohomology."""
+        return prod(factor.point_count for factor in self.factors)
+
+    def presentations(self) -> Iterator[Space]:
+        """Yield the same space with each choice of generators, those with fewer roots first."""
+        options = [factor.presentations() for factor in self.factors]
+        if prod(map(len, options)) > 256:
+            options = [option[:1] if option[0].is_projective else option for option in options]
+        yield from sorted(map(Space, product(*options)), key=lambda space: space.root_count)
+
+    @cached_property
+    def weights(self) -> dict[Form, int]:
+        """The weights `D` of the vector space, with their multiplicities."""
+        total, start = {}, 0
+        for factor in self.factors:
+            for form, count in factor.weights().items():
+                total[_padded(form, start, self.generator_count)] = count
+            start += sum(factor.block_sizes)
+        return total
+
+    @property
+    def root_count(self) -> int:
+        """The number of positive roots."""
+        return sum(len(block) * (len(block) - 1) // 2 for block in self.blocks)
+
+    @cached_property
+    def roots(self) -> list[Form]:
+        """The positive roots of the group."""
+        units = [unit_vector(self.generator_count, i) for i in range(self.generator_count)]
+        return [minus(units[i], units[j]) for b in self.blocks for i, j in combinations(b, 2)]
+
+    def form(self, divisor: Form) -> Form:
+        """Return a combination of the Picard generators as a form."""
+        return tuple(a for a, block in zip(divisor, self.blocks) for _ in block)
+
+    def first_chern_class(self, forms: dict[Form, int]) -> Form:
+        """Return the sum of a symmetric set of forms, in the Picard generators."""
+        return tuple(sum(m * form[block[0]] for form, m in forms.items()) for block in self.blocks)
+
+    @cached_property
+    def anticanonical(self) -> Form:
+        """The first Chern class."""
+        return self.first_chern_class(self.weights)
+
+    def moduli_dimension(self, beta: CurveClass, marks: int = 0) -> int:
+        """Return the virtual dimension of the space of stable maps of genus 0."""
+        return int(dot(self.anticanonical, beta)) + self.dimension - 3 + marks
+
+    def lifts(self, beta: CurveClass) -> Iterator[Form]:
+        """Yield the ways to share each degree of a class among the generators of its block."""
+        shares = [compositions(degree, len(block)) for degree, block in zip(beta, self.blocks)]
+        return (tuple(chain(*parts)) for parts in product(*shares))
+
+    def lift_count(self, beta: CurveClass) -> int:
+        """Return the number of lifts."""
+        return prod(
+            limits.binomial(degree + len(block) - 1, degree)
+            for degree, block in zip(beta, self.blocks)
+            if len(block) > 1
+        )
+
+    def _with_starts(self) -> Iterator[tuple[Factor, int]]:
+        sizes = (len(factor.block_sizes) for factor in self.factors)
+        return zip(self.factors, accumulate(sizes, initial=0))
+
+    @cached_property
+    def lines(self) -> list[Line]:
+        """The curves on which convexity is tested."""
+        return [
+            Line(
+                _padded(line.curve_class, start, self.picard_rank),
+                line.tangent_degrees + Counter({0: self.dimension - factor.dimension}),
+            )
+            for factor, start in self._with_starts()
+            for line in factor.lines()
+        ]
+
+    @cached_property
+    def curve_generators(self) -> tuple[CurveClass, ...]:
+        """Classes that generate those of all curves."""
+        return tuple(
+            _padded(beta, start, self.picard_rank)
+            for factor, start in self._with_starts()
+            for beta in factor.curve_generators()
+        )
+
+    @cached_property
+    def curves(self) -> Curves:
+        """The curve classes, with the default grading."""
+        forms = (cones.positive_form(factor.curve_generators()) for factor in self.factors)
+        return Curves(self.curve_generators, tuple(a for form in forms for a in form or ()))
+
+    def graded_curves(self, grading: Given) -> Curves:
+        """Return the curve classes with a user's grading, or the default one for None."""
+        if grading is None:
+            return self.curves
+        return Curves.checked(self.curve_generators, self.vector(grading, "the grading"))
+
+    def vector(self, value: Given, name: str) -> Form:
+        """Return a user's vector with an entry for each Picard generator."""
+        if not is_sequence(value):
+            value = [integer(value, name)]
+        vector = integers(value, name)
+        if len(vector) != self.picard_rank:
+            raise ValueError(
+                f"{name} {vector[0] if len(vector) == 1 else vector} has the wrong length: "
+                f"{self.text()} has Picard rank {self.picard_rank}"
+            )
+        return vector
+
+    def curve_class(self, value: Given, zero_is_allowed: bool = False) -> CurveClass:
+        """Return a user's curve class."""
+        beta = self.vector(value, "the degree")
+        if self.curve_generators == ((1,),):
+            integer(beta[0], "the degree", 0 if zero_is_allowed else 1)
+        elif not any(beta) and not zero_is_allowed:
+            raise ValueError(f"the curve class must not be {beta}")
+        elif not self.curves.spans(beta):
+            raise ValueError(
+                f"{beta} is not the class of a curve on {self.text()}: those are the sums of "
+                f"{', '.join(map(str, cones.extremal_rays(self.curve_generators)))}"
+            )
+        return beta
+
+    def generator_number(self, a: Given) -> int:
+        """Return a user's number of a Picard generator. It may be left out if there is only one."""
+        rank = self.picard_rank
+        number = int(rank == 1) if a is None else integer(a, "the Picard generator")
+        if not 1 <= number <= rank:
+            raise ValueError(f"name a Picard generator of {self.text()}, from 1 to {rank}")
+        return number
+
+    def key(self, beta: CurveClass) -> Key:
+        """Return a curve class as users see it: an integer at Picard rank 1."""
+        return beta[0] if self.picard_rank == 1 else beta
+
+    def fixed_points(self, tori: Sequence[Sequence[int]]) -> list[FixedPoint]:
+        """Return the fixed points, given the weights on each factor."""
+        limits.require_items(
+            f"the fixed points of {self.text()}", self.point_count * self.dimension
+        )
+        return [
+            FixedPoint(
+                tuple(chain.from_iterable(point.generators for point in points)),
+                tuple(chain.from_iterable(point.tangent for point in points)),
+                prod(point.order for point in points),
+            )
+            for points in product(*(f.fixed_points(t) for f, t in zip(self.factors, tori)))
+        ]
+
+    def invariant_curves(self) -> list[list[InvariantCurve]]:
+        """Return, for each fixed point, the curve along each of its tangent weights."""
+        result: list[list[InvariantCurve]] = [[] for _ in range(self.point_count)]
+        stride = self.point_count
+        for factor, start in self._with_starts():
+            stride, curves = stride // factor.point_count, factor.invariant_curves()
+            for point, found in enumerate(result):
+                here = point // stride % factor.point_count
+                found += [
+                    InvariantCurve(
+                        point + (curve.end - here) * stride,
+                        _padded(curve.curve_class, start, self.picard_rank),
+                    )
+                    for curve in curves[here]
+                ]
+        return result
+
+    def toric_divisors(self) -> list[Form]:
+        """Return the columns of the charge matrix."""
+        columns = []
+        for factor, start in self._with_starts():
+            if not isinstance(factor, Toric) and not factor.is_projective:
+                raise ValueError(
+                    f"{self.text()} is not toric, so it has no charges or toric divisors"
+                )
+            limits.require_items("the toric divisors", factor.torus_rank)
+            own = factor.columns if isinstance(factor, Toric) else [(1,)] * factor.n
+            columns += [_padded(column, start, self.picard_rank) for column in own]
+        return columns
+
+    def require_smooth(self, subject: str) -> None:
+        """Raise unless the space is smooth."""
+        if not self.is_smooth:
+            raise ValueError(
+                f"{subject} needs a smooth target, and {self.text()} is singular; there, only the "
+                "Euler class of a zero locus that misses the singular points is available"
+            )
+
+    def text(self) -> str:
+        """Return a name that ``Target`` reads back."""
+        return " x ".join(factor.text() for factor in self.factors)
+
+    def latex(self) -> str:
+        """Return the name in LaTeX."""
+        return r" \times ".join(factor.latex() for factor in self.factors)
+
+    def data(self) -> Data:
+        """Return the space as plain data: for a projective factor, just its dimension."""
+        return [factor.data() for factor in self.factors]
+
+    @staticmethod
+    def from_data(data: Data) -> Space:
+        """Invert :meth:`data`."""
+
+        def factor(entry: Data) -> Factor:
+            if isinstance(entry, int):
+                return Flag.projective(entry)
+            if "steps" in entry:
+                return Flag(tuple(entry["steps"]), entry["n"])
+            return Toric(*(tuple(map(tuple, entry[name])) for name in ("charges", "cones")))
+
+        return Space(tuple(map(factor, data)))
