@@ -4,39 +4,31 @@ from __future__ import annotations
 
 import json
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 from sage.arith.misc import bernoulli, factorial
-from sage.rings.infinity import infinity
-from sage.rings.laurent_series_ring_element import LaurentSeries
 from sage.rings.power_series_ring import PowerSeriesRing
-from sage.rings.power_series_ring_element import PowerSeries
 from sage.rings.rational_field import QQ
-from sage.structure.element import Expression, parent
 
 from ..arithmetic.scalars import (
     embed,
-    generator,
-    normal_parts,
     rational_functions,
-    scalar,
     unused_name,
     variables_of,
 )
-from ..runtime.arguments import shown
+from ..arithmetic.types import Data, Scalar
+from ..runtime import limits
+from ..runtime.progress import steps
 from ..storage.saving import read_scalar, scalar_data
 
-DEFAULT_PRECISION = 40
 
-
-def _todd(k: int) -> Any:
+def _todd(k: int) -> Scalar:
     return QQ(bernoulli(k)) * (-1) ** k / factorial(k)
 
 
 # The coefficient of t^k in the series that no rational function gives. Only chi_y reads y.
-_TRANSCENDENTAL: dict[str, Callable[[int, Any], Any]] = {
+_TRANSCENDENTAL: dict[str, Callable[[int, Scalar], Scalar]] = {
     "todd": lambda k, y: _todd(k),
     "a_hat": lambda k, y: _todd(k) * (QQ(2) ** (1 - k) - 1),
     "l_class": lambda k, y: 0 if k % 2 else _todd(k) * 2**k,
@@ -54,11 +46,13 @@ class Factor:
     """
 
     name: str
-    scale: Any
-    numerator: tuple[Any, ...] = (QQ.one(),)
-    denominator: tuple[Any, ...] = (QQ.one(),)
+    scale: Scalar
+    numerator: tuple[Scalar, ...] = (QQ.one(),)
+    denominator: tuple[Scalar, ...] = (QQ.one(),)
     precision: int | None = None
-    parameter: Any = QQ.zero()
+    parameter: Scalar = QQ.zero()
+    #: Whether ``from_series`` would find more terms if it were given a higher precision.
+    is_extensible: bool = False
 
     @cached_property
     def parameters(self) -> tuple[str, ...]:
@@ -78,26 +72,37 @@ class Factor:
             return None
         return len(self.numerator) - 1
 
-    def coefficients(self, count: int) -> list[Any]:
+    def coefficients(self, count: int) -> list[Scalar]:
         """Return the first coefficients of `a`, in the field of the parameters."""
         field = rational_functions(self.parameters)
+        limits.require_items("the series of this class", count / 6)
         if self.name in _TRANSCENDENTAL:
             rule, y = _TRANSCENDENTAL[self.name], embed(self.parameter, field)
-            return [field(rule(k, y)) for k in range(count)]
+            return [field(rule(k, y)) for k in steps("the series of this class", range(count))]
         if self.precision is not None and count > self.precision:
+            advice = f"give it with at least {count} terms"
+            if self.is_extensible:
+                advice = f"pass precision={count} to from_series"
             raise ValueError(
                 f"the series is given to O(t^{self.precision}), but this needs it to "
-                f"O(t^{count}); give more terms, or pass precision={count} to from_series"
+                f"O(t^{count}); {advice}"
             )
         top = [embed(c, field) for c in self.numerator[:count]]
         bottom = [embed(c, field) for c in self.denominator[:count]]
         result = top + [field.zero()] * (count - len(top))
-        for k in range(count if len(bottom) > 1 else len(top)):
+        for k in steps("the series of this class", range(count if bottom[1:] else len(top))):
             known = sum(bottom[j] * result[k - j] for j in range(1, min(k + 1, len(bottom))))
             result[k] = (result[k] - known) / bottom[0]
         return result
 
-    def text(self, render: Callable[[Any], str] = str) -> str:
+    def without_euler_class(self) -> Factor:
+        """Return the factor of the series `a(t) / t^v`."""
+        shift, precision = self.valuation, self.precision and self.precision - self.valuation
+        if not shift:
+            return self
+        return replace(self, name="series", numerator=self.numerator[shift:], precision=precision)
+
+    def text(self, render: Callable[[Scalar], str] = str) -> str:
         """Return the series `a`, with only the first terms of a truncated one."""
         field = rational_functions(self.parameters)
         ring = PowerSeriesRing(field, unused_name("t", self.parameters))
@@ -109,7 +114,7 @@ class Factor:
         top *= ~bottom[0]
         return render(top if self.precision is None else top.add_bigoh(min(self.precision, 6)))
 
-    def data(self) -> dict[str, Any]:
+    def data(self) -> Data:
         """Return the factor as plain data."""
         return {
             "name": self.name,
@@ -127,7 +132,7 @@ class Factor:
         return json.dumps({"scale": None, **self.data(), "name": name})
 
     @staticmethod
-    def from_data(data: dict[str, Any]) -> Factor:
+    def from_data(data: Data) -> Factor:
         """Invert :meth:`data`."""
         return Factor(
             data["name"],
@@ -137,99 +142,3 @@ class Factor:
             data["precision"],
             read_scalar(data["parameter"]),
         )
-
-
-def read_series(series: Any, scale: Any, precision: int | None) -> Factor:
-    """Return the factor for any of the forms of a series that ``from_series`` accepts."""
-    if isinstance(series, LaurentSeries):
-        if series.valuation() < 0:
-            raise ValueError("the series has a pole at 0")
-        series = series.power_series()
-    if isinstance(series, PowerSeries):
-        if series.parent().ngens() > 1:
-            raise TypeError("give a series in one variable, with parameters in its coefficients")
-        known = None if series.prec() is infinity else int(series.prec())
-        if known is not None and precision is not None and precision > known:
-            raise ValueError(f"the series is only known to O(t^{known}), not to O(t^{precision})")
-        return _from_list(series.list(), scale, known if precision is None else precision)
-    if type(series).__name__.startswith("Lazy"):
-        count = precision or DEFAULT_PRECISION
-        if series.valuation() < 0:
-            raise ValueError("the series has a pole at 0")
-        return _from_list([series[k] for k in range(count)], scale, count)
-    if isinstance(series, Expression):
-        return _from_expression(series, scale, precision)
-    if isinstance(series, str) or hasattr(series, "parent"):
-        value = scalar(series, "the series")
-        is_univariate = variables_of(value) and getattr(parent(series), "ngens", int)() == 1
-        name = series.parent().variable_name() if is_univariate else None
-        return _from_fraction(value, name or _series_variable(variables_of(value)), scale)
-    if isinstance(series, (dict, set, bytes)) or not hasattr(series, "__iter__"):
-        return _from_list([series], scale, precision)
-    return _from_list(list(series), scale, precision)
-
-
-def _series_variable(names: tuple[str, ...]) -> str:
-    if len(names) > 1 and "t" not in names:
-        raise ValueError(f"which of {', '.join(names)} is the variable of the series? Call it t")
-    return names[0] if len(names) == 1 else "t"
-
-
-def _from_expression(series: Any, scale: Any, precision: int | None) -> Factor:
-    variables = {str(variable): variable for variable in series.variables()}
-    name = _series_variable(tuple(sorted(variables)))
-    t = variables.get(name)
-    is_expansion = type(series).__name__ == "SymbolicSeries"
-    if is_expansion and not series.is_terminating_series():
-        precision = min(int(series.degree(t)), precision or int(series.degree(t)))
-        series = series.truncate()
-    else:
-        series = series.truncate() if is_expansion else series
-        try:
-            value = scalar(series, "the series")
-        except ValueError:
-            if t is None:
-                raise
-        else:
-            return _from_fraction(value, name, scale)
-        precision = precision or DEFAULT_PRECISION
-        try:
-            series = series.taylor(t, 0, precision - 1)
-        except ImportError as error:
-            raise ValueError(
-                "this Sage has no Maxima to expand the expression; pass a power series instead"
-            ) from error
-    terms = {power: coefficient for coefficient, power in series.coefficients(t)}
-    if any(power not in QQ or QQ(power).denominator() != 1 or power < 0 for power in terms):
-        raise ValueError(f"{shown(series)} is not a power series in {name}")
-    by_power = {int(power): coefficient for power, coefficient in terms.items()}
-    return _from_list([by_power.get(k, 0) for k in range(precision)], scale, precision)
-
-
-def _from_list(items: list[Any], scale: Any, precision: int | None) -> Factor:
-    values = [scalar(item, "a coefficient of the series") for item in items[:precision]]
-    names = sorted({name for value in values for name in variables_of(value)})
-    fresh = unused_name("t", names)
-    field = rational_functions([fresh, *names])
-    total = sum((embed(c, field) * field.gen(0) ** k for k, c in enumerate(values)), field.zero())
-    return _from_fraction(total, fresh, scale, precision)
-
-
-def _from_fraction(value: Any, name: str, scale: Any, precision: int | None = None) -> Factor:
-    if not value:
-        raise ValueError("the series of a multiplicative class cannot be 0")
-    parameters = [other for other in variables_of(value) if other != name]
-    for clash in set(parameters) & set(variables_of(scale)):
-        raise ValueError(f"{clash} is both a parameter of the series and its homogenizing variable")
-    field = rational_functions([name, *parameters])
-    t = generator(field.ring(), name)
-    top, bottom = (
-        tuple(
-            embed(part.coefficient({t: k}), rational_functions(parameters))
-            for k in range(part.degree(t) + 1)
-        )
-        for part in normal_parts(embed(value, field))
-    )
-    if not bottom[0]:
-        raise ValueError("the series has a pole at 0")
-    return Factor("series", scale, top, bottom, precision)

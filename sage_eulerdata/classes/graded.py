@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
 
 from sage.misc.misc_c import prod
 from sage.rings.polynomial.laurent_polynomial_ring import LaurentPolynomialRing
@@ -12,9 +12,9 @@ from sage.rings.rational_field import QQ
 
 from ..arithmetic.exponential import exponential_parts
 from ..arithmetic.scalars import embed, normal_parts, rational_functions, variables_of
+from ..arithmetic.types import Data, Ring, RingElement, Scalar, Series
+from ..runtime.progress import steps
 from .factors import Factor
-
-Exponents = tuple[int, ...]
 
 
 class GradedClass:
@@ -27,15 +27,17 @@ class GradedClass:
     """
 
     def __init__(self, factors: Sequence[Factor]) -> None:
+        self.factors = tuple(sorted(factors, key=lambda factor: factor.key))
+        self.key = tuple(factor.key for factor in self.factors)
         self.parameters = tuple(sorted({name for f in factors for name in f.parameters}))
         scale_names = {name for f in factors for name in variables_of(f.scale)}
         self.variables = tuple(sorted({*self.parameters, *scale_names}))
         self.field = rational_functions(self.variables)
         self.euler_power = sum(f.valuation for f in factors)
         self.lead = self.field.one()
-        self.scales: list[Any] = []
-        self._groups: list[list[tuple[Factor, Any]]] = []
-        for factor in factors:
+        self.scales: list[Scalar] = []
+        self._groups: list[list[tuple[Factor, Scalar]]] = []
+        for factor in steps("this class", self.factors):
             self._absorb(factor)
         degrees = [f.degree for f in factors]
         #: The degree of `b(t) / t^v`, or None for an infinite series.
@@ -59,37 +61,54 @@ class GradedClass:
         stretch = embed(stretch / constant, rational_functions(factor.parameters))
         self._groups[self.scales.index(scale / constant)].append((factor, stretch))
 
-    def series(self, count: int) -> list[Any]:
+    def series(self, count: int) -> list[Series]:
         """Return each `A_g` modulo `t^{count}`, over the field of the parameters."""
         ring, result = self._series_ring, []
         for group in self._groups:
             total = ring.one()
-            for factor, stretch in group:
+            for factor, stretch in steps("the series of this class", group):
                 shift = factor.valuation
                 wanted = count if factor.degree is None else min(count, factor.degree + 1)
                 raw = factor.coefficients(max(wanted, 1) + shift)[shift:]
-                unit = [embed(c * stretch**k / raw[0], ring.base_ring()) for k, c in enumerate(raw)]
+                terms = enumerate(steps("the series of this class", raw))
+                unit = [embed(c * stretch**k / raw[0], ring.base_ring()) for k, c in terms]
                 total = (total * ring(unit)).truncate(max(count, 1))
             result.append(total)
         return result
 
-    def multiplier(self, rank: int, degrees: Sequence[int]) -> Any:
+    def multiplier(self, rank: int, degrees: Sequence[int]) -> Scalar:
         """Return the factor of the part with the given degree in each group."""
         return self.lead**rank * prod(s**-i for s, i in zip(self.scales, degrees))
 
-    def assemble(self, rank: int, terms: Mapping[Exponents, Any]) -> Any:
-        """Return the value of a polynomial in the `y_g` and the parameters, in that order."""
-        groups, total = len(self.scales), self.field.zero()
-        parameters = [self.field.gen(self.variables.index(name)) for name in self.parameters]
-        by_degrees: dict[Exponents, Any] = {}
-        for exponents, coefficient in terms.items():
-            term = coefficient * prod(p**e for p, e in zip(parameters, exponents[groups:]))
-            by_degrees[exponents[:groups]] = by_degrees.get(exponents[:groups], 0) + term
-        for degrees, part in by_degrees.items():
-            total += self.multiplier(rank, degrees) * part
-        return total
+    @cached_property
+    def chern_variable(self) -> Scalar | None:
+        """`x` if `b(t) = x + t`, so 0 for the Euler class, and None for any other class."""
+        if self.degree is None or self.degree + self.euler_power != 1:
+            return None
+        series = [0] * self.euler_power + [self.lead * c for c in self.unit_coefficients(2)]
+        return self.field(series[0]) if series[1] == 1 else None
 
-    def unit_coefficients(self, count: int) -> list[Any]:
+    @property
+    def is_euler(self) -> bool:
+        """Whether this is the Euler class."""
+        return self.chern_variable is not None and not self.chern_variable
+
+    def data(self) -> Data:
+        """Return the class as plain data."""
+        return [factor.data() for factor in self.factors]
+
+    @staticmethod
+    def from_data(data: Data) -> GradedClass:
+        """Invert :meth:`data`."""
+        return GradedClass(list(map(Factor.from_data, data)))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, GradedClass) and self.key == other.key
+
+    def __hash__(self) -> int:
+        return hash(self.key)
+
+    def unit_coefficients(self, count: int) -> list[Scalar]:
         """Return the coefficients of `b(t) / (L t^v)` in the field of all the variables."""
         ring = PolynomialRing(self.field, "series_variable")
         total = ring.one()
@@ -100,12 +119,12 @@ class GradedClass:
 
     def of_roots(
         self,
-        roots: Iterable[tuple[Any, int]],
-        lift: Callable[[Any], Any],
+        roots: Iterable[tuple[RingElement, int]],
+        lift: Callable[[Scalar], RingElement],
         order: int | None = None,
-        marker: Any = 1,
-        euler: Any = None,
-    ) -> Any:
+        marker: RingElement = 1,
+        euler: RingElement = None,
+    ) -> RingElement:
         """
         Return the class with these Chern roots and multiplicities, which may be negative.
 
@@ -118,7 +137,7 @@ class GradedClass:
         top, bottom = lift(self.lead ** sum(count for _, count in roots)), one
         exact = [] if order is not None else self.unit_coefficients((self.degree or 0) + 1)
         scaled = [lift(c) * marker**k for k, c in enumerate(exact)]
-        for root, count in roots:
+        for root, count in steps("the class of these weights", roots):
             unit = sum((c * root**k for k, c in enumerate(scaled) if k), one)
             value = (unit * root**self.euler_power if euler is None else unit) ** abs(count)
             top, bottom = (top * value, bottom) if count > 0 else (top, bottom * value)
@@ -130,7 +149,7 @@ class GradedClass:
             logarithmic = series.derivative() * series.inverse_series_trunc(count)
             exponent = [
                 lift(logarithmic[k - 1]) * sum(m * root**k for root, m in roots)
-                for k in range(1, count)
+                for k in steps("the class of these weights", range(1, count))
             ]
             parts = exponential_parts(exponent, one)
             top *= sum(part * marker**k for k, part in enumerate(parts) if k <= order)
@@ -145,16 +164,17 @@ class GradedClass:
             )
         return None if max_degree is None else max_degree - self.euler_power * rank
 
-    def value_ring(self) -> Any:
-        """Return the smallest of the usual rings that holds the class of every bundle."""
+    def value_ring(self, is_virtual: bool = False) -> Ring:
+        """Return the smallest of the usual rings that holds the class of every (virtual) bundle."""
         if self.field is QQ:
             return QQ
-        if self.degree is not None:
+        if self.degree is not None and not is_virtual:
             values = [self.lead * c for c in self.unit_coefficients(self.degree + 1)]
             if all(value.denominator().is_constant() for value in values):
                 return PolynomialRing(QQ, self.variables)
         divisors = [self.lead.denominator(), *(scale.numerator() for scale in self.scales)]
         divisors += [scale.denominator() for scale in self.scales]
+        divisors += [self.lead.numerator()] if is_virtual else []
         if all(divisor.is_constant() for divisor in divisors):
             return PolynomialRing(QQ, self.variables)
         if all(len(divisor.monomials()) == 1 for divisor in divisors):
@@ -162,7 +182,7 @@ class GradedClass:
         return PolynomialRing(QQ, self.variables).fraction_field()
 
 
-def in_value_ring(value: Any, ring: Any) -> Any:
+def in_value_ring(value: Scalar, ring: Ring) -> Scalar:
     """Move an element of the field of a class to its ``value_ring``."""
     if ring is QQ:
         return QQ(value)

@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from functools import cached_property
-from typing import Any
 
 from sage.misc.latex import latex
 from sage.rings.power_series_ring import PowerSeriesRing
@@ -12,11 +10,15 @@ from sage.rings.rational_field import QQ
 from sage.structure.sage_object import SageObject
 
 from ..arithmetic.scalars import NAME, rational_functions, scalar, unused_name, variables_of
+from ..arithmetic.types import Given, Scalar, Series
 from ..runtime import limits
 from ..runtime.arguments import choice, integer, shown
+from ..runtime.interrupts import guard_methods
+from ..runtime.progress import steps
 from ..storage import saving
-from .factors import Factor, read_series
+from .factors import Factor
 from .graded import GradedClass, in_value_ring
+from .series_input import read_series
 
 _ONE, _ZERO = QQ.one(), QQ.zero()
 _TITLES = {
@@ -31,19 +33,20 @@ _TITLES = {
 _ALIASES = {"ahat": "a_hat", "l": "l_class", "chiy": "chi_y"}
 
 
-def _scale(variable: Any) -> Any:
+def _scale(variable: Given) -> Scalar:
     if isinstance(variable, str) and NAME.match(variable):
         return rational_functions([variable]).gen()
     return scalar(variable, "the variable or value of a class")
 
 
-def _nonzero_scale(variable: Any) -> Any:
+def _nonzero_scale(variable: Given) -> Scalar:
     scale = _scale(variable)
     if not scale:
         raise ValueError("only the Chern polynomial has a value at 0; use a variable or 1")
     return scale
 
 
+@guard_methods
 class MultiplicativeClass(SageObject):
     r"""
     A characteristic class with `b(V \oplus W) = b(V) b(W)`.
@@ -71,9 +74,9 @@ class MultiplicativeClass(SageObject):
         1/6*x^2 + 1/2*x*y + y^2
     """
 
-    _factors: tuple[Factor, ...]
+    _plain: GradedClass
 
-    def __init__(self, name: Any) -> None:
+    def __init__(self, name: Given) -> None:
         if isinstance(name, str):
             spelled = name.strip().lower().replace("-", "_")
             name = getattr(self, choice(_ALIASES.get(spelled, spelled), "class", list(_TITLES)))()
@@ -82,12 +85,12 @@ class MultiplicativeClass(SageObject):
                 f"expected a MultiplicativeClass or its name, not {shown(name)}; "
                 "for a series, use MultiplicativeClass.from_series"
             )
-        self._factors = name._factors
+        self._plain = name._plain
 
     @classmethod
     def _product(cls, factors: Iterable[Factor]) -> MultiplicativeClass:
         result = cls.__new__(cls)
-        result._factors = tuple(sorted(factors, key=lambda factor: factor.key))
+        result._plain = GradedClass(list(factors))
         return result
 
     @classmethod
@@ -104,7 +107,7 @@ class MultiplicativeClass(SageObject):
         return cls._product([Factor("euler", _ONE, (_ZERO, _ONE))])
 
     @classmethod
-    def chern(cls, variable: Any = "x") -> MultiplicativeClass:
+    def chern(cls, variable: Given = "x") -> MultiplicativeClass:
         r"""
         Return the Chern polynomial `x^r + c_1 x^{r-1} + \cdots + c_r`, of the series `1 + t`.
 
@@ -120,7 +123,7 @@ class MultiplicativeClass(SageObject):
         return cls._product([Factor("chern", scale, (_ONE, _ONE))]) if scale else cls.euler()
 
     @classmethod
-    def segre(cls, variable: Any = "x") -> MultiplicativeClass:
+    def segre(cls, variable: Given = "x") -> MultiplicativeClass:
         r"""
         Return the Segre class, of the series `1/(1+t)`.
 
@@ -133,7 +136,7 @@ class MultiplicativeClass(SageObject):
         return cls._product([Factor("segre", _nonzero_scale(variable), (_ONE,), (_ONE, _ONE))])
 
     @classmethod
-    def todd(cls, variable: Any = "x") -> MultiplicativeClass:
+    def todd(cls, variable: Given = "x") -> MultiplicativeClass:
         r"""
         Return the Todd class, of the series `t/(1-e^{-t})`.
 
@@ -146,7 +149,7 @@ class MultiplicativeClass(SageObject):
         return cls._product([Factor("todd", _nonzero_scale(variable))])
 
     @classmethod
-    def a_hat(cls, variable: Any = "x") -> MultiplicativeClass:
+    def a_hat(cls, variable: Given = "x") -> MultiplicativeClass:
         r"""
         Return the `\hat A` class, of the series `(t/2)/\sinh(t/2)`.
 
@@ -159,7 +162,7 @@ class MultiplicativeClass(SageObject):
         return cls._product([Factor("a_hat", _nonzero_scale(variable))])
 
     @classmethod
-    def l_class(cls, variable: Any = "x") -> MultiplicativeClass:
+    def l_class(cls, variable: Given = "x") -> MultiplicativeClass:
         r"""
         Return Hirzebruch's `L` class, of the series `t/\tanh t`.
 
@@ -172,7 +175,7 @@ class MultiplicativeClass(SageObject):
         return cls._product([Factor("l_class", _nonzero_scale(variable))])
 
     @classmethod
-    def chi_y(cls, variable: Any = "x", y: Any = "y") -> MultiplicativeClass:
+    def chi_y(cls, variable: Given = "x", y: Given = "y") -> MultiplicativeClass:
         r"""
         Return the `\chi_y` class, of the series `t(1+y)/(1-e^{-t(1+y)}) - ty`.
 
@@ -195,7 +198,7 @@ class MultiplicativeClass(SageObject):
 
     @classmethod
     def from_series(
-        cls, series: Any, variable: Any = "x", precision: Any = None
+        cls, series: Given, variable: Given = "x", precision: int | None = None
     ) -> MultiplicativeClass:
         r"""
         Return the class of any series.
@@ -203,11 +206,12 @@ class MultiplicativeClass(SageObject):
         INPUT:
 
         - ``series`` -- a polynomial, rational function, power series, lazy series, symbolic
-          expression or list of coefficients, or a rational function as text. If it has several
-          variables, ``t`` is the variable of the series and the others are parameters.
+          expression, Python function or list of coefficients, or a rational function as text.
+          If it has several variables,
+          ``t`` is the variable of the series and the others are parameters.
         - ``variable`` -- the homogenizing variable, or a value for it
         - ``precision`` -- the number of terms to take from a lazy series or a transcendental
-          expression (default: 40), or the number that is known of a list
+          expression or function (default: 40), or the number that is known of a list
 
         EXAMPLES::
 
@@ -235,10 +239,10 @@ class MultiplicativeClass(SageObject):
         """
         if precision is not None:
             precision = integer(precision, "the precision", 1)
-            limits.require("this precision", limits.size(precision) ** 2 * 1e-6)
+            limits.require_items("this precision", precision)
         return cls._product([read_series(series, _nonzero_scale(variable), precision)])
 
-    def series(self, precision: Any = 6) -> Any:
+    def series(self, precision: int = 6) -> Series:
         r"""
         Return the value `b(t) = x\, a(t/x)` on a line bundle with first Chern class `t`.
 
@@ -248,42 +252,29 @@ class MultiplicativeClass(SageObject):
             sage: MultiplicativeClass.segre().series(3).list()
             [x, -1, x^-1]
         """
-        precision, graded = integer(precision, "the precision", 1), self._graded
-        limits.require("this precision", limits.size(precision) ** 2 * 1e-6)
+        precision, graded = integer(precision, "the precision", 1), self._plain
+        limits.require_items("this precision", precision)
         unit = graded.unit_coefficients(max(precision - graded.euler_power, 1))
-        values = [0] * graded.euler_power + [self._value(graded.lead * c) for c in unit]
+        ring, unit = graded.value_ring(), steps("the series of this class", unit)
+        values = [0] * graded.euler_power + [in_value_ring(graded.lead * c, ring) for c in unit]
         name = unused_name("t", graded.variables)
-        return PowerSeriesRing(self._value_ring, name)(values, precision)
+        return PowerSeriesRing(ring, name)(values, precision)
 
-    @cached_property
-    def _graded(self) -> GradedClass:
-        return GradedClass(self._factors)
-
-    @cached_property
-    def _value_ring(self) -> Any:
-        return self._graded.value_ring()
-
-    def _value(self, value: Any) -> Any:
-        return in_value_ring(value, self._value_ring)
-
-    def __mul__(self, other: Any) -> MultiplicativeClass:
+    def __mul__(self, other: Given) -> MultiplicativeClass:
         if not isinstance(other, MultiplicativeClass):
             return NotImplemented
-        return self._product(self._factors + other._factors)
+        return self._product(self._plain.factors + other._plain.factors)
 
-    def __pow__(self, exponent: Any) -> MultiplicativeClass:
+    def __pow__(self, exponent: Given) -> MultiplicativeClass:
         exponent = integer(exponent, "the power of a class", 1)
-        limits.require("this power of a class", limits.size(exponent) ** 2 * 1e-5)
-        return self._product(self._factors * exponent)
-
-    def _key(self) -> tuple[str, ...]:
-        return tuple(factor.key for factor in self._factors)
+        limits.require("this power of a class", 1000 * exponent, 100 * exponent)
+        return self._product(self._plain.factors * exponent)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, MultiplicativeClass) and self._key() == other._key()
+        return isinstance(other, MultiplicativeClass) and self._plain == other._plain
 
     def __hash__(self) -> int:
-        return hash(self._key())
+        return hash(self._plain)
 
     def _repr_(self) -> str:
         def describe(factor: Factor) -> str:
@@ -295,7 +286,7 @@ class MultiplicativeClass(SageObject):
                 title += f" (y = {factor.parameter})"
             return f"{title} {'in' if NAME.match(str(factor.scale)) else 'at'} {factor.scale}"
 
-        return " * ".join(map(describe, self._factors))
+        return " * ".join(map(describe, self._plain.factors))
 
     def _latex_(self) -> str:
         def describe(factor: Factor) -> str:
@@ -309,17 +300,15 @@ class MultiplicativeClass(SageObject):
                 symbol = _TITLES[factor.name][1]
             return f"{symbol}_{{{latex(factor.scale)}}}"
 
-        return r" \cdot ".join(map(describe, self._factors))
+        return r" \cdot ".join(map(describe, self._plain.factors))
 
-    def _data(self) -> list[dict[str, Any]]:
-        return [factor.data() for factor in self._factors]
-
-    @classmethod
-    def _from_data(cls, data: list[dict[str, Any]]) -> MultiplicativeClass:
-        return cls._product(map(Factor.from_data, data))
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return saving.reduction("class", self._data())
+    def __reduce__(self) -> saving.Reduction:
+        return saving.reduction("class", self._plain.data())
 
 
-saving.register("class", MultiplicativeClass._from_data)
+def wrapped_class(graded: GradedClass) -> MultiplicativeClass:
+    """Return a class as users hold it."""
+    return MultiplicativeClass._product(graded.factors)
+
+
+saving.register("class", lambda data: wrapped_class(GradedClass.from_data(data)))
