@@ -2,55 +2,44 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Sequence
-from itertools import islice
-from math import comb, prod
-from typing import Any
+from collections.abc import Mapping, Sequence
 
 from sage.misc.latex import latex
-from sage.rings.fraction_field_element import FractionFieldElement
 from sage.rings.integer import Integer
 from sage.rings.rational_field import QQ
-from sage.structure.element import CommutativeAlgebraElement
-from sage.structure.richcmp import op_EQ, op_NE
+from sage.structure.factorization import Factorization
 
 from ..arithmetic.exponential import exponential_parts
-from ..arithmetic.scalars import rename, substituted
-from ..runtime import limits
-from ..runtime.arguments import integer
-from ..runtime.interrupts import safe_interrupts
+from ..arithmetic.rings import ClassElement
+from ..arithmetic.scalars import (
+    embed,
+    rational_functions,
+    rename,
+    scalar,
+    substituted,
+    variables_of,
+)
+from ..arithmetic.types import (
+    Data,
+    Exponents,
+    Given,
+    Polynomial,
+    Ring,
+    RingElement,
+    Scalar,
+)
+from ..runtime.arguments import integer, shown
+from ..runtime.interrupts import guard_methods
+from ..runtime.progress import steps
 from ..storage import saving
-from .weights import elementary_symmetric
+from .model import Model, Stored, paced_product
 
 _MAX_PRINTED_TERMS = 400
 _CHEAP_EXPANSION = 20000
 
 
-@safe_interrupts()
-def _expanded(polynomial: Any, count: int) -> Any:
-    """Put the elementary symmetric functions of the weights in the place of the weights."""
-    ring, end = polynomial.parent(), count + 2
-    functions = elementary_symmetric(ring.gens()[2:end])
-    cofactors: dict[tuple[int, ...], dict[tuple[int, ...], Any]] = defaultdict(dict)
-    for exponents, coefficient in polynomial.dict().items():
-        e = tuple(exponents)
-        cofactors[e[2:end]][e[:2] + (0,) * count + e[end:]] = coefficient
-    values = {powers: ring(terms) for powers, terms in cofactors.items()}
-    # Horner's rule for one function after another, so that each step is a short one.
-    for function in reversed(functions):
-        grouped: dict[tuple[int, ...], dict[int, Any]] = defaultdict(dict)
-        for powers, value in values.items():
-            grouped[powers[:-1]][powers[-1]] = value
-        values = {}
-        for powers, by_power in grouped.items():
-            values[powers] = ring.zero()
-            for power in range(max(by_power), -1, -1):
-                values[powers] = values[powers] * function + by_power.get(power, 0)
-    return values.get((), ring.zero())
-
-
-class EquivariantCohomologyClass(CommutativeAlgebraElement):
+@guard_methods
+class EquivariantCohomologyClass(ClassElement):
     r"""
     An element of an :class:`~sage_eulerdata.EquivariantCohomologyRing`.
 
@@ -68,59 +57,66 @@ class EquivariantCohomologyClass(CommutativeAlgebraElement):
         8564575000*kappa^16 + ... (a long class; lift() gives all of it)
     """
 
-    def __init__(self, parent: Any, numerator: Any, denominator: Any, symmetric: bool = False):
-        # The numerator is reduced, and coprime to the monic, kappa-free denominator. While
-        # ``symmetric`` holds, lambda_i stands for the elementary symmetric function e_(i+1).
+    def __init__(self, parent: Ring, stored: Stored) -> None:
         super().__init__(parent)
-        self._stored = (numerator, denominator, symmetric)
+        self._plain = stored
 
-    def _expansion_size(self) -> float:
-        """Return a bound for the number of terms in the weights themselves."""
-        numerator, size = self._stored[0], self.parent()._n + 1
-        total, fewest = 0.0, _CHEAP_EXPANSION
-        for exponents in islice(numerator.exponents(), fewest + 1):
-            powers = list(enumerate(exponents[2 : size + 2], 1))
-            degree = sum(k * power for k, power in powers)
-            products = prod(limits.power(limits.size(comb(size, k)), p) for k, p in powers if p)
-            total += min(products, limits.binomial(degree + size - 1, degree))
-        return total * max(1, numerator.number_of_terms() / fewest)
+    @property
+    def _model(self) -> Model:
+        model: Model = self.parent()._plain
+        return model
 
-    def _parts(self) -> tuple[Any, Any]:
-        numerator, denominator, symmetric = self._stored
-        if symmetric:
-            size = self._expansion_size()
-            limits.require("expanding this class in the weights", size * 2e-7, size)
-            numerator = _expanded(numerator, self.parent()._n + 1)
-            self._stored = (numerator, denominator, False)
-        return numerator, denominator
+    def _parts(self) -> tuple[Polynomial, Polynomial]:
+        """Return the numerator and the denominator, in the weights themselves."""
+        if self._plain.symmetric:
+            self._plain = Stored(
+                self._model.expanded(self._plain.numerator), self._plain.denominator
+            )
+        return self._plain.numerator, self._plain.denominator
 
-    def _fraction(self) -> Any:
-        return FractionFieldElement(self.parent()._cover_field, *self._parts(), False, False)
+    def _fraction(self) -> Scalar:
+        return self._model.fraction(Stored(*self._parts()))
 
-    def _substituted(self, ring: Any, kappa: Any, alpha: Any, weights: Sequence[Any]) -> Any:
-        """Return the fraction with new values for the generators, in the cover of ``ring``."""
-        numerator, denominator, symmetric = self._stored
-        names = self.parent()._variables
-        images = [kappa, alpha, *(elementary_symmetric(weights) if symmetric else weights)]
-        images = [*map(ring._cover_field, images), *map(ring._generator, names)]
-        stored = FractionFieldElement(
-            self.parent()._cover_field, numerator, denominator, False, False
+    def _at(self, kappas: Sequence[Scalar], alpha: Scalar = None) -> Scalar:
+        """Return the fraction at values of the kappas, and of alpha."""
+        model = self._model
+        images = [
+            *kappas,
+            model.alpha if alpha is None else alpha,
+            *model.cover.gens()[model.rank + 1 :],
+        ]
+        return substituted(self._fraction(), list(map(model.field, images)))
+
+    def _constant(self) -> Scalar | None:
+        return None if self._model.has_kappa(self._plain.numerator) else self._fraction()
+
+    def _substituted(self, images: Mapping[str, Given]) -> RingElement:
+        model, ring = self._model, self.parent()
+        names = model.cover.variable_names()
+        for name in sorted(set(images) - set(names)):
+            raise ValueError(f"{shown(name)} is not a variable of the {ring}")
+        values = {
+            name: scalar(
+                value.lift() if isinstance(value, EquivariantCohomologyClass) else value, "a value"
+            )
+            for name, value in images.items()
+        }
+        used = {name for value in values.values() for name in variables_of(value)}
+        field = rational_functions((*names, *sorted(used - set(names))))
+        result = substituted(
+            self._fraction(),
+            [
+                embed(values.get(name, variable), field)
+                for name, variable in zip(names, field.gens())
+            ],
         )
-        if (result := substituted(stored, images)) is None:
-            raise ZeroDivisionError("the class has a pole at these weights")
-        return result
+        if result is None:
+            raise ZeroDivisionError("the class has a pole at these values")
+        if weights := {name: values[name] for name in model.weights.names if name in values}:
+            ring = ring._specialized(weights)[0]  # the relation changes with the weights
+        return ring._holding([result])(result)
 
-    def _at(self, kappa: Any, alpha: Any = None) -> Any:
-        """Return the fraction at a value of kappa, and of alpha."""
-        ring, _ = self.parent(), self._parts()
-        gens = ring._cover.gens()
-        weights = gens[2 : 2 + len(ring._weights.names)]
-        return self._substituted(ring, kappa, gens[1] if alpha is None else alpha, weights)
-
-    def _restriction(self, i: int, r: int) -> Any:
-        return self._at(self.parent()._fixed_weight(i, r))
-
-    def lift(self) -> Any:
+    def lift(self) -> Scalar:
         r"""
         Return the polynomial of least degree in `\kappa` that represents the class.
 
@@ -138,11 +134,24 @@ class EquivariantCohomologyClass(CommutativeAlgebraElement):
         numerator, denominator = self._parts()
         return numerator if denominator == 1 else self._fraction()
 
-    def restrict(self, i: Any, r: Any = 0) -> Any:
+    def factor(self) -> Factorization:
+        r"""
+        Return the factorization of :meth:`lift`. The ring itself has zero divisors.
+
+        EXAMPLES::
+
+            sage: from sage_eulerdata import *
+            sage: EulerData(ConcavexBundle(1, [-1, -1]))[2].factor()
+            (kappa - alpha)^2
+        """
+        return self.lift().factor()
+
+    def restrict(self, i: Given, r: Given = 0) -> Scalar:
         r"""
         Return the restriction to the fixed point `p_{i,r}`, where `\kappa = \lambda_i + r\alpha`.
 
-        Like :meth:`lift` it is a polynomial, or a fraction if it has a denominator.
+        Like :meth:`lift` it is a polynomial, or a fraction if it has a denominator. On a product,
+        `i` and `r` have an entry for each factor.
 
         EXAMPLES::
 
@@ -150,10 +159,10 @@ class EquivariantCohomologyClass(CommutativeAlgebraElement):
             sage: EquivariantCohomologyRing(2, 3).kappa().restrict(1, 2)
             2*alpha + lambda1
         """
-        ring = self.parent()
-        return ring._scalar(self._restriction(*ring._fixed_point(i, r)))
+        model = self._model
+        return model.scalar(self._at(model.kappas_at(*self.parent()._fixed_point(i, r))))
 
-    def integral(self) -> Any:
+    def integral(self) -> Scalar:
         r"""
         Return the equivariant integral, the coefficient of the top power of `\kappa`.
 
@@ -164,11 +173,11 @@ class EquivariantCohomologyClass(CommutativeAlgebraElement):
             sage: [(kappa^k).integral() for k in range(4)]
             [0, 0, 1, lambda0 + lambda1 + lambda2]
         """
-        ring, (numerator, denominator) = self.parent(), self._parts()
-        top = numerator.coefficient({ring._cover.gen(0): ring._point_count - 1})
-        return ring._scalar(ring._cover_field(top, denominator))
+        model, (numerator, denominator) = self._model, self._parts()
+        powers = {kappa: count - 1 for kappa, count in zip(model.kappas, model.point_counts)}
+        return model.scalar(model.field(numerator.coefficient(powers), denominator))
 
-    def bar(self) -> Any:
+    def bar(self) -> RingElement:
         r"""
         Return the image under `\kappa \mapsto \kappa - d\alpha`, `\alpha \mapsto -\alpha`.
 
@@ -178,11 +187,11 @@ class EquivariantCohomologyClass(CommutativeAlgebraElement):
             sage: EquivariantCohomologyRing(2, 3).kappa().bar()
             kappa - 3*alpha
         """
-        ring = self.parent()
-        kappa, alpha = ring._cover.gens()[:2]
-        return ring._from_fraction(self._at(kappa - ring._d * alpha, -alpha))
+        model = self._model
+        kappas = [kappa - d * model.alpha for kappa, d in zip(model.kappas, model.beta)]
+        return self.parent()._from_fraction(self._at(kappas, -model.alpha))
 
-    def pullback(self, d: Any = None) -> Any:
+    def pullback(self, d: Given = None) -> RingElement:
         r"""
         Return the restriction to `N_d`: by default `I^*`, one degree down, and `I_d^*` for 0.
 
@@ -194,7 +203,7 @@ class EquivariantCohomologyClass(CommutativeAlgebraElement):
         """
         return self.parent()._lower_ring(d)._element(*self._parts())
 
-    def specialize(self, weights: Any) -> Any:
+    def specialize(self, weights: Given) -> RingElement:
         r"""
         Return the class at other weights.
 
@@ -209,11 +218,21 @@ class EquivariantCohomologyClass(CommutativeAlgebraElement):
             sage: (EquivariantCohomologyRing(1).kappa()^2).specialize([2, 3])
             5*kappa - 6
         """
-        target, images = self.parent()._specialized(weights)
-        kappa, alpha = target._cover.gens()[:2]
-        return target._from_fraction(self._substituted(target, kappa, alpha, images))
+        (ring, images), model = self.parent()._specialized(weights), self._model
+        target: Model = ring._plain
+        images = model.symmetric_functions(images) if self._plain.symmetric else images
+        images = [
+            *target.kappas,
+            target.alpha,
+            *images,
+            *target.cover.gens()[target.graded_count :],
+        ]
+        result = substituted(model.fraction(self._plain), list(map(target.field, images)))
+        if result is None:
+            raise ZeroDivisionError("the class has a pole at these weights")
+        return ring._from_fraction(result)
 
-    def nonequivariant_limit(self) -> Any:
+    def nonequivariant_limit(self) -> RingElement:
         r"""
         Return the limit `\lambda \to 0`.
 
@@ -225,20 +244,19 @@ class EquivariantCohomologyClass(CommutativeAlgebraElement):
         """
         return self.specialize(self.parent()._vanishing_weights())
 
-    def _graded_parts(self) -> dict[int, Any]:
-        ring, (numerator, denominator) = self.parent(), self._parts()
-        ring._weights.require_graded()
-        graded = 2 + len(ring._weights.names)
+    def _graded_parts(self) -> dict[int, dict[Exponents, Scalar]]:
+        self._model.weights.require_graded()
+        graded, (numerator, denominator) = self._model.graded_count, self._parts()
         shifts = {sum(exponents[:graded]) for exponents in denominator.exponents()}
         if len(shifts) > 1:
             raise ValueError("the class has no homogeneous parts: its denominator mixes degrees")
         shift = shifts.pop()
-        parts: dict[int, dict[Any, Any]] = {}
+        parts: dict[int, dict[Exponents, Scalar]] = {}
         for exponents, coefficient in numerator.dict().items():
             parts.setdefault(sum(tuple(exponents)[:graded]) - shift, {})[exponents] = coefficient
         return parts
 
-    def part_of_degree(self, degree: Any) -> Any:
+    def part_of_degree(self, degree: int) -> RingElement:
         r"""
         Return a homogeneous part. Further variables, such as `x`, have degree 0, and
         `\kappa`, `\alpha` and the weights have degree 1.
@@ -251,7 +269,12 @@ class EquivariantCohomologyClass(CommutativeAlgebraElement):
             3*kappa + 3*alpha
         """
         ring, terms = self.parent(), self._graded_parts().get(integer(degree, "the degree"), {})
-        return ring._element(ring._cover(terms), self._parts()[1])
+        return ring._element(self._model.cover(terms), self._parts()[1])
+
+    def _up_to_degree(self, degree: int) -> RingElement:
+        parts = (terms for k, terms in self._graded_parts().items() if k <= degree)
+        terms = {exponents: c for part in parts for exponents, c in part.items()}
+        return self.parent()._element(self._model.cover(terms), self._parts()[1])
 
     def degree(self) -> Integer:
         r"""
@@ -265,7 +288,7 @@ class EquivariantCohomologyClass(CommutativeAlgebraElement):
         """
         return Integer(max(self._graded_parts(), default=-1))
 
-    def exp(self, max_degree: Any) -> Any:
+    def exp(self, max_degree: int) -> RingElement:
         r"""
         Return the exponential of a class of positive degree, up to ``max_degree``.
 
@@ -278,17 +301,28 @@ class EquivariantCohomologyClass(CommutativeAlgebraElement):
         max_degree = integer(max_degree, "max_degree", 0)
         if min(self._graded_parts(), default=1) < 1:
             raise ValueError("the exponential needs a class whose parts have positive degree")
-        exponent = [k * self.part_of_degree(k) for k in range(1, max_degree + 1)]
+        exponent = [
+            k * self.part_of_degree(k) for k in steps("this exponential", range(1, max_degree + 1))
+        ]
         return sum(exponential_parts(exponent, self.parent().one()))
 
-    def _unit_restrictions(self) -> list[Any] | None:
-        """Return the restrictions if all are invertible, which makes the class invertible."""
-        ring, values = self.parent(), []
-        for point in ring._points():
-            values.append(self._restriction(*point))
-            if not values[-1] or not ring._may_divide_by(values[-1].numerator()):
-                return None
-        return values
+    def _restrictions(self) -> list[Scalar]:
+        model = self._model
+        return [
+            self._at(model.kappas_at(*point)) for point in steps("the restrictions", model.points())
+        ]
+
+    def is_nilpotent(self) -> bool:
+        r"""
+        Return whether a power of the class is 0, that is whether all its restrictions are.
+
+        EXAMPLES::
+
+            sage: from sage_eulerdata import *
+            sage: EquivariantCohomologyRing(1, weights=[0, 0]).kappa().is_nilpotent()
+            True
+        """
+        return not any(self._restrictions())
 
     def is_unit(self) -> bool:
         r"""
@@ -301,26 +335,25 @@ class EquivariantCohomologyClass(CommutativeAlgebraElement):
             sage: R.kappa().is_unit(), R.localization().kappa().is_unit()
             (False, True)
         """
-        return self._unit_restrictions() is not None
+        return all(v and self._model.may_divide_by(v.numerator()) for v in self._restrictions())
 
-    def __invert__(self) -> Any:
-        ring, (numerator, denominator) = self.parent(), self._parts()
-        if (
-            numerator
-            and numerator.degree(ring._cover.gen(0)) <= 0
-            and ring._may_divide_by(numerator)
-        ):
+    def __invert__(self) -> RingElement:
+        ring, model, (numerator, denominator) = self.parent(), self._model, self._parts()
+        if numerator and not model.has_kappa(numerator) and model.may_divide_by(numerator):
             return ring._element(denominator, numerator)
-        limits.require("this inverse", 1e-6 * limits.power(4, len(ring._weights.names)))
-        values = self._unit_restrictions()
-        if values is None:
+        values = self._restrictions()
+        if not all(values):
             raise ZeroDivisionError(
                 "the class is not invertible: a restriction to a fixed point is 0"
-                + ("" if ring._localized else ", or contains alpha (see localization())")
+            )
+        if not all(model.may_divide_by(value.numerator()) for value in values):
+            raise ZeroDivisionError(
+                "the class is not invertible: a restriction to a fixed point contains alpha; use "
+                "the ring's localization()"
             )
         # The product of all 1 - self/value is 0, by the Cayley-Hamilton theorem.
         total, remainder = ring.zero(), ring.one()
-        for value in values:
+        for value in steps("this inverse", values):
             term = remainder * ring._from_fraction(~value)
             total, remainder = total + term, remainder - term * self
             if not remainder:
@@ -329,55 +362,52 @@ class EquivariantCohomologyClass(CommutativeAlgebraElement):
 
     inverse_of_unit = __invert__
 
-    def _add_(self, other: Any) -> Any:
+    def _add_(self, other: EquivariantCohomologyClass) -> RingElement:
         (a, b), (c, d) = self._parts(), other._parts()
-        return self.parent()._element(*((a + c, b) if b == d else (a * d + c * b, b * d)))
+        if b == d:
+            return self.parent()._element(a + c, b)
+        common = b.gcd(d)
+        b, rest = b // common, d // common
+        return self.parent()._element(paced_product(a, rest) + paced_product(c, b), b * d)
 
-    def _sub_(self, other: Any) -> Any:
-        return self._add_(-other)
+    def _neg_(self) -> RingElement:
+        return type(self)(self.parent(), self._plain._replace(numerator=-self._plain.numerator))
 
-    def _neg_(self) -> Any:
-        numerator, denominator, symmetric = self._stored
-        return type(self)(self.parent(), -numerator, denominator, symmetric)
-
-    def _mul_(self, other: Any) -> Any:
+    def _mul_(self, other: EquivariantCohomologyClass) -> RingElement:
         (a, b), (c, d) = self._parts(), other._parts()
-        return self.parent()._element(a * c, b * d)
-
-    def _div_(self, other: Any) -> Any:
-        return self * ~other
+        return self.parent()._element(paced_product(a, c), b * d)
 
     def __bool__(self) -> bool:
-        return bool(self._stored[0])
+        return bool(self._plain.numerator)
 
-    def _richcmp_(self, other: Any, op: int) -> Any:
-        if op not in (op_EQ, op_NE):
-            return NotImplemented
-        if self._stored[2] == other._stored[2]:
-            return (self._stored == other._stored) == (op == op_EQ)
-        return (bool(self) == bool(other) and self._parts() == other._parts()) == (op == op_EQ)
+    def _equals(self, other: EquivariantCohomologyClass) -> bool:
+        if self._plain.symmetric == other._plain.symmetric:
+            return self._plain == other._plain
+        return bool(self) == bool(other) and self._parts() == other._parts()
 
     def __hash__(self) -> int:
         numerator, denominator = self._parts()
         return hash(numerator) if denominator == 1 else hash((numerator, denominator))
 
-    def _in(self, ring: Any) -> Any:
+    def _in(self, ring: Ring) -> RingElement:
         """Return the class in a ring of the same space with other scalars."""
-        parts = [rename(part, ring._cover) for part in self._stored[:2]]
-        return ring._element(*parts, symmetric=self._stored[2])
+        stored, cover = self._plain, ring._plain.cover
+        return ring._element(
+            rename(stored.numerator, cover), rename(stored.denominator, cover), stored.symmetric
+        )
 
-    def _head(self) -> Any:
+    def _head(self) -> Scalar | None:
         """Return None if the class is short, and else a few of its terms."""
-        numerator, denominator, symmetric = self._stored
+        model, (numerator, denominator, symmetric) = self._model, self._plain
         if numerator.number_of_terms() <= _MAX_PRINTED_TERMS and (
-            not symmetric or self._expansion_size() <= _CHEAP_EXPANSION
+            not symmetric or model.expansion_size(numerator, _CHEAP_EXPANSION) <= _CHEAP_EXPANSION
         ):
             numerator, denominator = self._parts()
             if numerator.number_of_terms() + denominator.number_of_terms() <= _MAX_PRINTED_TERMS:
                 return None
-        if self._stored[2]:  # only the terms without weights can be read off unexpanded
-            size = self.parent()._n + 1
-            numerator = numerator.subs(dict.fromkeys(numerator.parent().gens()[2 : size + 2], 0))
+        if self._plain.symmetric:  # only the terms without weights can be read off unexpanded
+            weights = model.cover.gens()[model.rank + 1 : model.graded_count]
+            numerator = numerator.subs(dict.fromkeys(weights, 0))
         return numerator.lt() / denominator if denominator.number_of_terms() == 1 else QQ.zero()
 
     def _repr_(self) -> str:
@@ -392,14 +422,15 @@ class EquivariantCohomologyClass(CommutativeAlgebraElement):
             return str(latex(self.lift()))
         return (f"{latex(head)} + " if head else "") + r"\cdots"
 
-    def _data(self) -> dict[str, Any]:
-        numerator, denominator, symmetric = self._stored
-        return {
-            "ring": self.parent()._data(),
-            "numerator": saving.polynomial_data(numerator),
-            "denominator": saving.polynomial_data(denominator),
-            "symmetric": symmetric,
-        }
+    def __reduce__(self) -> saving.Reduction:
+        return saving.reduction("cohomology class", class_data(self))
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return saving.reduction("cohomology class", self._data())
+
+def class_data(element: EquivariantCohomologyClass) -> Data:
+    """Return a class as plain data."""
+    return {
+        "ring": element._model.data(),
+        "numerator": saving.polynomial_data(element._plain.numerator),
+        "denominator": saving.polynomial_data(element._plain.denominator),
+        "symmetric": element._plain.symmetric,
+    }

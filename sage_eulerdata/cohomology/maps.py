@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import NamedTuple
 
 from sage.categories.commutative_additive_groups import CommutativeAdditiveGroups
 from sage.categories.homset import Hom
@@ -15,21 +15,39 @@ from sage.structure.element import parent
 from sage.structure.parent import Parent
 from sage.structure.richcmp import op_EQ, op_NE
 
+from ..arithmetic.rings import unavailable
 from ..arithmetic.scalars import embed, rational_functions, scalar, variables_of
-from ..runtime.arguments import integer, shown
+from ..arithmetic.types import (
+    Data,
+    Given,
+    Ring,
+    RingElement,
+    Scalar,
+)
+from ..runtime.arguments import integer, is_sequence, shown
+from ..runtime.interrupts import guard_methods
 from ..storage import saving
-from .weights import KAPPA, Weights
-
-# The ring, the name of its method that returns the map, and that method's plain arguments.
-Origin = tuple[Any, str, list[Any]]
+from .model import Model
+from .weights import Weights
 
 
+class Origin(NamedTuple):
+    """A ring, the name of its method that returns a map, and that method's plain arguments."""
+
+    ring: Ring
+    method: str
+    arguments: list[Data]
+
+
+@guard_methods
 class _DefinedMap(Morphism):
-    _function: Callable[[Any], Any]
+    _function: Callable[[RingElement], RingElement]
     _origin: Origin
     _definition: str
+    subs = substitute = unavailable("subs", "substitute in the values of the map")
+    image = unavailable("image", "apply the map to classes")
 
-    def _call_(self, value: Any) -> Any:
+    def _call_(self, value: Given) -> RingElement:
         return self._function(value)
 
     def _repr_defn(self) -> str:
@@ -38,33 +56,50 @@ class _DefinedMap(Morphism):
     def _latex_(self) -> str:
         return rf"{latex(self.domain())} \longrightarrow {latex(self.codomain())}"
 
-    def _richcmp_(self, other: Any, op: int) -> Any:
+    def _richcmp_(self, other: Morphism, op: int) -> bool:
         if (
             isinstance(other, _DefinedMap)
             and self._origin == other._origin
             and op in (op_EQ, op_NE)
         ):
             return op == op_EQ
-        return Morphism._richcmp_(self, other, op)
+        if op not in (op_EQ, op_NE):
+            return NotImplemented
+        if not isinstance(self, RingHomomorphism):
+            return bool(op == op_NE)
+        return bool(all(self(a) == other(a) for a in self.domain()._samples()) == (op == op_EQ))
+
+    def is_identity(self) -> bool:
+        """Return whether the map fixes every class, scalars included."""
+        ring = self.domain()
+        return ring is self.codomain() and all(self(a) == a for a in ring._samples())
+
+    is_one = is_identity
+
+    def is_idempotent(self) -> bool:
+        """Return whether applying the map twice is the same as once."""
+        ring = self.domain()
+        return ring is self.codomain() and all(self(self(a)) == self(a) for a in ring._samples())
 
     def __hash__(self) -> int:
-        return hash(self._origin[:2])
+        return hash((self._origin.ring, self._origin.method))
 
-    def __copy__(self) -> Any:
+    def __copy__(self) -> Morphism:
         ring, method, arguments = self._origin
         return getattr(ring, method)(*arguments)
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> saving.Reduction:
         ring, method, arguments = self._origin
-        return saving.reduction("map", [ring._data(), method, arguments])
+        return saving.reduction("map", [ring._plain.data(), method, arguments])
 
 
 class _RingMap(_DefinedMap, RingHomomorphism):
     pass
 
 
+@guard_methods
 class _AdditiveMap(_DefinedMap):
-    def __call__(self, value: Any) -> Any:
+    def __call__(self, value: Given) -> RingElement:
         # Sage cannot convert every scalar of the ring to the domain.
         value = value.lift() if parent(value) is self.codomain() else value
         return self._call_(embed(scalar(value, "the argument"), self.domain()))
@@ -75,12 +110,12 @@ class _AdditiveMap(_DefinedMap):
 
 def _morphism(
     origin: Origin,
-    domain: Any,
-    codomain: Any,
-    function: Callable[[Any], Any],
+    domain: Ring,
+    codomain: Ring,
+    function: Callable[[RingElement], RingElement],
     definition: str,
     multiplicative: bool = True,
-) -> Any:
+) -> Morphism:
     """Return ``function`` as a morphism of rings, or only of additive groups."""
     category = Rings() if multiplicative else CommutativeAdditiveGroups()
     result = (_RingMap if multiplicative else _AdditiveMap)(Hom(domain, codomain, category))
@@ -88,10 +123,13 @@ def _morphism(
     return result
 
 
-class _WithMaps(Parent):
+@guard_methods
+class WithMaps(Parent):
     """The methods of a cohomology ring that return its maps."""
 
-    def restriction_map(self, i: Any, r: Any = 0) -> Any:
+    _plain: Model
+
+    def restriction_map(self, i: Given, r: Given = 0) -> Morphism:
         r"""
         Return the ring morphism `i^*_{p_{i,r}}` to the field `\mathbb{Q}(\alpha, \lambda)`.
 
@@ -102,12 +140,12 @@ class _WithMaps(Parent):
             sage: R.restriction_map(0, 1)(R.kappa())
             alpha + lambda0
         """
-        i, r = self._fixed_point(i, r)
-        origin, text = (self, "restriction_map", [i, r]), f"restriction to p_({i},{r})"
-        field = self._scalar_field
+        i, r = map(self._plain.weights.space.key, self._fixed_point(i, r))
+        origin, text = Origin(self, "restriction_map", [i, r]), f"restriction to p_({i},{r})"
+        field = self._plain.scalar_field
         return _morphism(origin, self, field, lambda a: field(a.restrict(i, r)), text)
 
-    def gysin_map(self, i: Any, r: Any = 0) -> Any:
+    def gysin_map(self, i: Given, r: Given = 0) -> Morphism:
         r"""
         Return the push-forward from `p_{i,r}`, the product with
         `\prod_{(j,s) \neq (i,r)} (\kappa - \lambda_j - s\alpha)`.
@@ -121,15 +159,13 @@ class _WithMaps(Parent):
             sage: R.gysin_map(0)(3)
             3*kappa - 3*lambda1
         """
-        point = self._fixed_point(i, r)
-        dual = self._from_fraction(self._other_points(point, self._generator(KAPPA)))
-        origin, text = (
-            (self, "gysin_map", list(point)),
-            "push-forward from p_({},{})".format(*point),
-        )
-        return _morphism(origin, self._scalar_field, self, lambda a: self(a) * dual, text, False)
+        model, point = self._plain, self._fixed_point(i, r)
+        dual = self._from_fraction(model.dual_class(*point, model.kappas))
+        i, r = map(model.weights.space.key, point)
+        origin, text = Origin(self, "gysin_map", [i, r]), f"push-forward from p_({i},{r})"
+        return _morphism(origin, model.scalar_field, self, lambda a: self(a) * dual, text, False)
 
-    def bar_map(self) -> Any:
+    def bar_map(self) -> Morphism:
         r"""
         Return the bar involution, as a ring morphism.
 
@@ -140,10 +176,10 @@ class _WithMaps(Parent):
             Ring endomorphism of Equivariant cohomology ring of N_1 for P^2
               Defn: kappa |--> kappa - alpha, alpha |--> -alpha
         """
-        text = f"kappa |--> {self.kappa().bar()}, alpha |--> -alpha"
-        return _morphism((self, "bar_map", []), self, self, lambda a: a.bar(), text)
+        text = ", ".join(f"{a} |--> {a.bar()}" for a in (*self.gens(), self.alpha()))
+        return _morphism(Origin(self, "bar_map", []), self, self, lambda a: a.bar(), text)
 
-    def pullback_map(self, d: Any = None) -> Any:
+    def pullback_map(self, d: Given = None) -> Morphism:
         r"""
         Return the ring morphism to the cohomology of `N_d`: by default `I^*`, and `I_d^*` for 0.
 
@@ -154,10 +190,11 @@ class _WithMaps(Parent):
             Equivariant cohomology ring of N_2 for P^2
         """
         target = self._lower_ring(d)
-        origin = (self, "pullback_map", [target._d])
-        return _morphism(origin, self, target, lambda a: a.pullback(d), "kappa |--> kappa")
+        origin = Origin(self, "pullback_map", [self._plain.weights.space.key(target._plain.beta)])
+        text = ", ".join(f"{name} |--> {name}" for name in self.variable_names())
+        return _morphism(origin, self, target, lambda a: a.pullback(d), text)
 
-    def specialization_map(self, weights: Any = None) -> Any:
+    def specialization_map(self, weights: Given = None) -> Morphism:
         r"""
         Return the ring morphism to other weights, by default the non-equivariant limit.
 
@@ -174,41 +211,63 @@ class _WithMaps(Parent):
         target, images = self._specialized(
             self._vanishing_weights() if weights is None else weights
         )
-        values = dict(zip(self._weights.names, map(str, images)))
+        values = dict(zip(self._plain.weights.names, map(str, images)))
         text = ", ".join(f"{name} |--> {value}" for name, value in values.items())
-        origin = (self, "specialization_map", [values])
+        origin = Origin(self, "specialization_map", [values])
         return _morphism(origin, self, target, lambda a: a.specialize(values), text)
 
-    def _lower_ring(self, d: Any) -> Any:
-        if d is None and not self._d:
-            raise ValueError(f"P^{self._n} is N_0, so there is no lower degree to pull back to")
-        d = self._d - 1 if d is None else integer(d, "the degree", 0)
-        if d > self._d:
-            raise ValueError(f"a class on N_{self._d} cannot be pulled back to the larger N_{d}")
-        return self._changed(d=d)
+    def _lower_ring(self, d: Given) -> Ring:
+        model = self._plain
+        space = model.weights.space
+        if d is None and not any(model.beta):
+            raise ValueError(f"{space.text()} is N_0, so there is no lower degree to pull back to")
+        if d is None and model.rank > 1:
+            raise ValueError("on a product, name the degree to pull back to")
+        if d is not None and not is_sequence(d) and integer(d, "the degree") == 0:
+            d = (0,) * model.rank
+        beta = space.curve_class(model.beta[0] - 1 if d is None else d, zero_is_allowed=True)
+        if any(new > old for new, old in zip(beta, model.beta)):
+            raise ValueError(
+                f"a class on N_{space.key(model.beta)} cannot be pulled back to the larger "
+                f"N_{space.key(beta)}"
+            )
+        return self._changed(beta=beta)
 
     def _vanishing_weights(self) -> dict[str, int]:
-        zeros = dict.fromkeys(self._weights.names, 0)
-        if not self._weights.is_polynomial() or any(self._specialized(zeros)[0].weights()):
+        zeros = dict.fromkeys(self._plain.weights.names, 0)
+        if not self._plain.weights.is_polynomial() or any(
+            self._specialized(zeros)[0]._plain.weights.values
+        ):
             raise ValueError(
                 "the non-equivariant limit needs weights that tend to 0: generic ones, "
                 "or multiples of a variable"
             )
         return zeros
 
-    def _specialized(self, weights: Any) -> tuple[Any, list[Any]]:
+    def _specialized(self, weights: Given) -> tuple[Ring, list[Scalar]]:
         """Return the ring at other weights, and the values there of the weights' variables."""
-        names = self._weights.names
+        names = self._plain.weights.names
         if isinstance(weights, Mapping):
             given = {str(name): value for name, value in weights.items()}
             for name in set(given) - set(names):
                 raise ValueError(f"{shown(name)} is not a variable of the weights")
             images = [scalar(given.get(name, name), "a weight") for name in names]
-        elif self._weights.is_generic:
-            images = list(Weights(self._n, weights).values)
+        elif self._plain.weights.is_generic:
+            images = list(Weights(self._plain.weights.space, weights).values)
         else:
             raise ValueError("a list replaces generic weights only; give a dictionary of values")
         field = rational_functions(sorted({name for w in images for name in variables_of(w)}))
         images = [embed(image, field) for image in images]
-        target = self._changed(weights=[w(*images) if names else w for w in self._weights.values])
-        return target, [embed(image, target._cover_field) for image in images]
+        model = self._plain
+        new = Weights(
+            model.weights.space, [w(*images) if names else w for w in model.weights.values]
+        )
+        target = self._changed(weights=new, variables=new.checked_variables(model.variables))
+        return target, [embed(image, target._plain.field) for image in images]
+
+
+def read_map(ring: Ring, method: str, arguments: list[Data]) -> Morphism:
+    """Return the map that was saved with this origin."""
+    if not method.endswith("_map") or method not in vars(WithMaps):
+        raise ValueError(f"the saved data names an unknown map, {shown(method)}")
+    return getattr(ring, method)(*arguments)

@@ -1,63 +1,120 @@
-"""The weights of the torus on projective space."""
+"""The weights of the torus on a product of projective spaces, and the names that go with them."""
 
 from __future__ import annotations
 
 import json
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
-from itertools import combinations
-from typing import Any
+from itertools import accumulate, chain, combinations, pairwise, product
 
 from ..arithmetic.scalars import embed, rational_functions, scalar, variable_names, variables_of
+from ..arithmetic.types import Data, Given, RingElement, Scalar
+from ..geometry.space import Space
 from ..runtime import limits
-from ..runtime.arguments import sequence
+from ..runtime.arguments import is_sequence, sequence
+from ..runtime.progress import steps
 from ..storage.saving import read_scalar, scalar_data
 
-KAPPA, ALPHA = "kappa", "alpha"
+ALPHA = "alpha"
 _GENERIC_NAME = re.compile(r"lambda\d+\Z")
 _MAX_VARIABLES = 30000  # Singular's rings end at 32767
+#: A fixed point of the space: the number of a coordinate in each factor.
+Point = tuple[int, ...]
+
+
+def require_projective_product(space: Space, subject: str) -> None:
+    """Raise unless the space has a linear sigma model here."""
+    if not space.is_projective_product:
+        raise NotImplementedError(
+            f"{subject} is available on products of projective spaces, and not on {space.text()}; "
+            "there, use intersection_numbers, i_function, j_function or StableMaps"
+        )
 
 
 class Weights:
-    """Generic weights, or ``n + 1`` rational functions. Equal weights compare and hash equal."""
+    """Generic weights, or a rational function for each coordinate. Equal ones compare equal."""
 
-    def __init__(self, n: int, values: Any = None) -> None:
-        self.n = n
-        self._given: list[Any] | None = None
+    def __init__(self, space: Space, values: Given = None) -> None:
+        self.space = space
+        self._given: list[Scalar] | None = None
         if isinstance(values, Weights):
             self._given = values._given
         elif values is not None:
-            given = [scalar(value, "a weight") for value in sequence(values, "the weights")]
-            if len(given) != n + 1:
-                raise ValueError(f"P^{n} needs {n + 1} weights, not {len(given)}")
-            for name in {KAPPA, ALPHA} & {name for w in given for name in variables_of(w)}:
+            require_projective_product(space, "a choice of weights")
+            given = [scalar(value, "a weight") for value in self._flattened(values)]
+            if len(given) != self.count:
+                raise ValueError(f"{space.text()} needs {self.count} weights, not {len(given)}")
+            for name in {*self.kappas, ALPHA} & {name for w in given for name in variables_of(w)}:
                 raise ValueError(f"a weight cannot contain {name}, which is a class of the ring")
-            if any(str(weight) != f"lambda{i}" for i, weight in enumerate(given)):
+            if any(str(weight) != name for weight, name in zip(given, self._generic_names())):
                 self._given = given
         self.is_generic = self._given is None
-        self._key = (n, json.dumps(self.data()))
+        self._key = (space, json.dumps(self.data()))
+
+    def _flattened(self, values: Given) -> list[Given]:
+        items = sequence(values, "the weights")
+        if not items or not all(map(is_sequence, items)):
+            return items
+        groups = [sequence(item, "the weights") for item in items]
+        if list(map(len, groups)) != list(map(len, self.blocks)):
+            raise ValueError(
+                f"the factors of {self.space.text()} need {list(map(len, self.blocks))} weights"
+            )
+        return list(chain(*groups))
+
+    @cached_property
+    def blocks(self) -> list[range]:
+        """The positions of the weights of each factor."""
+        ends = accumulate((factor.torus_rank for factor in self.space.factors), initial=0)
+        return [range(a, b) for a, b in pairwise(ends)]
+
+    @property
+    def count(self) -> int:
+        """The number of weights."""
+        return self.blocks[-1].stop
+
+    @cached_property
+    def kappas(self) -> tuple[str, ...]:
+        """The names of the hyperplane classes."""
+        rank = len(self.blocks)
+        return ("kappa",) if rank == 1 else tuple(f"kappa{a + 1}" for a in range(rank))
+
+    def _generic_names(self) -> Iterator[str]:
+        for a, block in enumerate(self.blocks, 1):
+            prefix = f"lambda{a}_" if self.blocks[1:] else "lambda"
+            yield from (f"{prefix}{i}" for i in range(len(block)))
 
     @cached_property
     def names(self) -> tuple[str, ...]:
         """The variables in the weights."""
         if self._given is not None:
             return tuple(sorted({name for weight in self._given for name in variables_of(weight)}))
-        if self.n > _MAX_VARIABLES:
+        if self.count > _MAX_VARIABLES:
             raise limits.ResourceLimitError(
-                f"generic weights on P^{self.n} need more variables than Sage's rings can have"
+                f"generic weights on {self.space.text()} need more variables than Sage's rings "
+                f"can have, an estimated {self.count}; set_limits cannot change that"
             )
-        return tuple(f"lambda{i}" for i in range(self.n + 1))
+        return tuple(self._generic_names())
 
     @cached_property
-    def values(self) -> tuple[Any, ...]:
+    def values(self) -> tuple[Scalar, ...]:
         """The weights, in the smallest field that holds them."""
         field = rational_functions(self.names)
         return field.gens() if self._given is None else tuple(embed(w, field) for w in self._given)
 
+    def grouped(self, values: Sequence[RingElement]) -> list[Sequence[RingElement]]:
+        """Split a list with an entry for each weight by the factors."""
+        return [values[block.start : block.stop] for block in self.blocks]
+
+    def points(self) -> Iterator[Point]:
+        """Yield the fixed points of the space."""
+        return product(*(range(len(block)) for block in self.blocks))
+
     def are_distinct(self) -> bool:
-        """Return whether no two weights are equal."""
-        return self.is_generic or not any(a == b for a, b in combinations(self.values, 2))
+        """Return whether no two weights of a factor are equal."""
+        groups = () if self.is_generic else self.grouped(self.values)
+        return not any(a == b for group in groups for a, b in combinations(group, 2))
 
     def is_polynomial(self) -> bool:
         """Return whether no weight has a variable in its denominator."""
@@ -65,20 +122,23 @@ class Weights:
             return True
         return all(weight.denominator().is_constant() for weight in self.values)
 
-    def require_graded(self) -> None:
-        """Raise unless the weights are linear forms, which makes the relation homogeneous."""
-        if self.is_generic or all(not w for w in self.values):
-            return
-        if self.names and self.is_polynomial():
-            terms = [e for weight in self.values for e in weight.numerator().exponents()]
-            if all(sum(exponents) == 1 for exponents in terms):
-                return
-        raise ValueError(
-            "cohomological degrees need generic weights, or weights that are linear in their "
-            "variables such as u, 3*u, 9*u"
-        )
+    def is_graded(self) -> bool:
+        """Return whether the weights are linear forms, which makes the relation homogeneous."""
+        if self.is_generic or not any(self.values):
+            return True
+        if not self.names or not self.is_polynomial():
+            return False
+        return all(sum(e) == 1 for weight in self.values for e in weight.numerator().exponents())
 
-    def checked_variables(self, variables: Any) -> tuple[str, ...]:
+    def require_graded(self) -> None:
+        """Raise unless classes have degrees."""
+        if not self.is_graded():
+            raise ValueError(
+                "cohomological degrees need generic weights, or weights that are linear in their "
+                "variables such as u, 3*u, 9*u"
+            )
+
+    def checked_variables(self, variables: Given) -> tuple[str, ...]:
         """Return the sorted names of further variables, refusing those that are taken."""
         names = variable_names(variables)
         for name in names:
@@ -90,22 +150,27 @@ class Weights:
 
     def reserves(self, name: str) -> bool:
         """Return whether a further variable must not have this name."""
-        if name in (KAPPA, ALPHA) or _GENERIC_NAME.match(name):
+        if name in (*self.kappas, ALPHA) or _GENERIC_NAME.match(name):
+            return True
+        if self.blocks[1:] and re.fullmatch(r"lambda\d+_\d+", name):
             return True
         return not self.is_generic and name in self.names
 
     def text(self) -> str:
         """Return the end of a description: nothing for generic weights."""
-        return "" if self.is_generic else f" with weights ({', '.join(map(str, self.values))})"
+        if self.is_generic:
+            return ""
+        groups = (", ".join(map(str, group)) for group in self.grouped(self.values))
+        return f" with weights ({'; '.join(groups)})"
 
-    def data(self) -> list[Any] | None:
+    def data(self) -> Data:
         """Return the weights as plain data."""
         return None if self._given is None else list(map(scalar_data, self._given))
 
     @staticmethod
-    def from_data(n: int, data: list[Any] | None) -> Weights:
-        """Invert :meth:`data`."""
-        return Weights(n, None if data is None else list(map(read_scalar, data)))
+    def from_data(base: Data, data: Data) -> Weights:
+        """Invert :meth:`data`, given that of the space."""
+        return Weights(Space.from_data(base), data and list(map(read_scalar, data)))
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Weights) and self._key == other._key
@@ -114,21 +179,9 @@ class Weights:
         return hash(self._key)
 
 
-def elementary_symmetric(values: Iterable[Any]) -> list[Any]:
+def elementary_symmetric(values: Iterable[RingElement]) -> list[RingElement]:
     r"""Return `e_1, e_2, \ldots` of the values."""
-    functions: list[Any] = [1]
-    for value in values:
+    functions: list[RingElement] = [1]
+    for value in steps("the symmetric functions of the weights", values):
         functions = [a + value * b for a, b in zip([*functions, 0], [0, *functions])]
     return functions[1:]
-
-
-def interpolate(nodes: Sequence[Any], values: Sequence[Any], variable: Any) -> Any:
-    """Return the polynomial in ``variable`` that has these values at the distinct nodes."""
-    differences = list(values)
-    for gap in range(1, len(nodes)):
-        for k in range(len(nodes) - 1, gap - 1, -1):
-            differences[k] = (differences[k] - differences[k - 1]) / (nodes[k] - nodes[k - gap])
-    total = differences[-1]
-    for node, difference in zip(nodes[-2::-1], differences[-2::-1]):
-        total = total * (variable - node) + difference
-    return total
