@@ -1,0 +1,124 @@
+r"""
+The invariants at slope 0, in any algebra of series modulo primes.
+
+Here `I = I_0 + \sum_a I_a y_a / z + \cdots`, where the `y_a` are the Picard generators and the
+variable `x` of the Chern polynomial. With `g_a = I_a / I_0`, the J-function is
+`e^{-g \cdot y / z} I / I_0` in the flat coordinates `Q^\beta = q^\beta e^{\beta \cdot g}`.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple, Protocol, TypeVar
+
+import numpy as np
+
+from ...arithmetic.residues import RationalTable, along
+from ...arithmetic.types import Array
+
+Series = TypeVar("Series")
+
+
+class Table(NamedTuple):
+    """Curve classes as rows, and their values by prime, class and column."""
+
+    classes: Array
+    values: Array
+
+
+class Expansion(NamedTuple):
+    """The terms of `I` in `1/z`: `I_0`, the `I_a`, and whatever a formula needs of the rest."""
+
+    constant: Table
+    linear: Table
+    higher: Table
+
+
+class Algebra(Protocol[Series]):
+    """Series in the curve classes, with several columns of coefficients, modulo some primes."""
+
+    primes: Array
+
+    def series(self, table: Table) -> Series:
+        """Return the series with these coefficients."""
+
+    def columns(self, series: Series, span: slice) -> Series:
+        """Return some of the columns."""
+
+    def joined(self, parts: list[Series]) -> Series:
+        """Return the columns of all the parts."""
+
+    def combined(self, series: Series, matrices: Array) -> Series:
+        """Return the combinations of the columns that a matrix for each prime gives."""
+
+    def sum(self, parts: list[Series]) -> Series:
+        """Return the sum."""
+
+    def product(self, a: Series, b: Series) -> Series:
+        """Multiply column by column. A single column of ``a`` multiplies all of ``b``."""
+
+    def dot(self, a: Series, b: Series) -> Series:
+        """Return the sum of the products of the columns."""
+
+    def inverse(self, series: Series) -> Series:
+        """Return the inverse of a column whose constant term is 1."""
+
+    def in_flat_coordinates(self, series: Series, g: Series) -> Table:
+        r"""Return the `c_\beta` that make the series `\sum c_\beta q^\beta e^{\beta \cdot g}`."""
+
+
+class Primary(NamedTuple):
+    r"""
+    The invariants `\langle A \rangle_\beta` of one insertion, for each of some classes `A`.
+
+    With the ``pairings`` `C_{ab} = \int A y_a y_b \Omega`,
+
+        \frac12 \sum C_{ab} (I_{ab} / I_0 - g_a g_b) = \sum \langle A \rangle_\beta Q^\beta.
+
+    The ``higher`` terms of the expansion are the `\frac12 \sum C_{ab} I_{ab}`.
+    """
+
+    pairings: RationalTable
+
+    def __call__(self, algebra: Algebra[Series], expansion: Expansion) -> Table:
+        primes = algebra.primes
+        inverse = algebra.inverse(algebra.series(expansion.constant))
+        g = algebra.product(inverse, algebra.series(expansion.linear))
+        second = algebra.product(inverse, algebra.series(expansion.higher))
+        halves = along(primes, self.pairings.modulo(primes) * ((primes - 1) / 2)[..., None, None])
+        squares = [algebra.dot(g, algebra.combined(g, half)) for half in halves.swapaxes(0, 1)]
+        return algebra.in_flat_coordinates(algebra.sum([second, algebra.joined(squares)]), g)
+
+
+class Descendants(NamedTuple):
+    r"""
+    The invariants `\langle \psi^{k-2} \gamma \rangle_\beta = \int \gamma \Omega J_k`.
+
+    ``divisors`` holds the Picard generators at the fixed points. The ``higher`` terms of the
+    expansion are the coefficients of `z^{-1}, z^{-2}, \ldots` at those points. The ``weights``
+    for each `k \geq 2` take the values of `J_k` there to the invariants.
+    """
+
+    divisors: RationalTable
+    weights: list[RationalTable]
+
+    def __call__(self, algebra: Algebra[Series], expansion: Expansion) -> Table:
+        primes, points = algebra.primes, self.divisors.shape[1]
+        inverse = algebra.inverse(algebra.series(expansion.constant))
+        g = algebra.product(inverse, algebra.series(expansion.linear))
+        higher = algebra.product(inverse, algebra.series(expansion.higher))
+        terms = [
+            algebra.columns(higher, slice(k * points, (k + 1) * points))
+            for k in range(len(self.weights) + 1)
+        ]
+        step, exponential = algebra.combined(g, -self.divisors.modulo(primes)), []
+        results = []
+        for k in range(1, len(terms) + 1):
+            # exponential[i] is (-g.y)^(i+1) / (i+1)!, and terms[i] belongs to z^-(i+1).
+            scale = np.array([pow(k, -1, int(p)) for p in primes[:, 0]], float)[:, None, None]
+            power = algebra.product(step, exponential[-1]) if exponential else step
+            exponential.append(algebra.combined(power, along(primes, scale * np.eye(points))))
+            if k > 1:
+                mixed = [algebra.product(exponential[i], terms[k - 2 - i]) for i in range(k - 1)]
+                j = algebra.sum([terms[k - 1], exponential[k - 1], *mixed])
+                results.append(algebra.combined(j, self.weights[k - 2].modulo(primes)))
+        return algebra.in_flat_coordinates(algebra.joined(results), g)
