@@ -1,91 +1,112 @@
-"""The integrals of a class with variables, from those of the numerical twists in its family."""
+"""The integrals of classes with variables, from those of the numerical twists in their family."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import Any
+from math import prod
 
 from sage.rings.rational_field import QQ
 
 from ..arithmetic.interpolation import Point, Support
+from ..arithmetic.scalars import embed, generator, rational_functions
+from ..arithmetic.types import CurveClass, Exponents, Rational, Scalar, Series
 from ..classes.graded import GradedClass
-from ..geometry.bundles import ConcavexBundle
-from ..runtime.limits import size
-from .twist import SERIES, Twist, stretched
+from ..geometry.bundle import Bundle
+from .twist import SERIES, BundleSeries, Twist, stretched
 
 
 class ClassFamily:
     r"""
     The twists by `\prod_g A_g(y_g t) (1 + y_e t)^v`, up to cohomological degree ``top``.
 
-    The Euler class is the top part of the last factor. An integral is homogeneous in the `y`,
-    so the first is set to 1. The others, and then the parameters, are the coordinates of a point.
+    Each of the ``classes`` is taken of its own bundle, and groups with equal scales share a `y`.
+    The Euler class, which only a single class may contain, is the top part of the last factor.
+    An integral is homogeneous in the `y`, so the first is set to 1. The others, and then the
+    parameters, are the coordinates of a point.
     """
 
-    def __init__(self, bundle: ConcavexBundle, graded: GradedClass, top: int) -> None:
-        self.bundle, self.graded, self.count = bundle, graded, max(top, 0) + 1
-        self.groups = len(graded.scales) + bool(graded.euler_power)
-
-    def growth(self) -> tuple[int, int]:
-        """Return the largest growth of a twist, and its number of factors in each degree."""
-        k_class, degree = self.bundle._k_class(), self.graded.degree
-        degree = self.count if degree is None else degree + self.graded.euler_power
-        total = sum(
-            abs(line) * (min(degree * abs(m), self.count) if m * line > 0 else self.count)
-            for line, m in k_class.items()
-        )
-        return total - self.bundle._n - 1, sum(map(abs, k_class))
-
-    def rough_point_count(self) -> float:
-        """Return a lower estimate of the number of points, without expanding any series."""
-        return size(self.count) if self.origin() else 1
+    def __init__(self, classes: Sequence[tuple[Bundle, GradedClass]], top: int) -> None:
+        self.classes, self.count = classes, max(top, 0) + 1
+        self.field = rational_functions(sorted({v for _, b in classes for v in b.variables}))
+        self.parameters = sorted({name for _, b in classes for name in b.parameters})
+        self.euler_power = sum(b.euler_power for _, b in classes)
+        self.scales: list[Scalar] = []
+        for scale in (embed(s, self.field) for _, b in classes for s in b.scales):
+            self.scales += [] if scale in self.scales else [scale]
+        self._groups = len(self.scales) + bool(self.euler_power)
+        self._free = max(self._groups - 1, 0)
 
     def origin(self) -> Point:
         """Return the point that every support contains."""
-        return (QQ.zero(),) * (max(self.groups - 1, 0) + len(self.graded.parameters))
+        return (QQ.zero(),) * (self._free + len(self.parameters))
 
     @cached_property
-    def _series(self) -> list[Any]:
-        return self.graded.series(self.count)
+    def _series(self) -> list[list[Series]]:
+        return [b.series(self.count) for _, b in self.classes]
 
     def support(self, degree: int) -> Support:
         """Return the monomials that an integral of the part of this degree can have."""
         # The coefficient of t^k has degree at most k when each parameter has its weight.
-        weights = [QQ(self.count + 1)] * len(self.graded.parameters)
-        for series in self._series if weights else ():
-            for k, coefficient in enumerate(series):
-                for exponents in coefficient.numerator().exponents():
-                    for p in exponents.nonzero_positions():
-                        weights[p] = min(weights[p], QQ((k, sum(exponents))))
-        return Support(((1,) * max(self.groups - 1, 0), tuple(weights)), degree)
+        weights = dict.fromkeys(self.parameters, QQ(self.count + 1))
+        for (_, b), groups in zip(self.classes, self._series) if weights else ():
+            for k, coefficient in (term for series in groups for term in enumerate(series)):
+                for exponents in coefficient.numerator().exponents() if b.parameters else ():
+                    for name in (b.parameters[p] for p in exponents.nonzero_positions()):
+                        weights[name] = min(weights[name], QQ((k, sum(exponents))))
+        return Support(((1,) * self._free, tuple(weights.values())), degree)
+
+    def points(self) -> list[Point]:
+        """Return the points at which :meth:`value` needs integrals."""
+        return self.support(self.count - 1).points()
+
+    def parts(self, point: Point) -> list[BundleSeries]:
+        """Return the series of each bundle in the member of the family at ``point``."""
+        markers, values = (1, *point[: self._free]), dict(zip(self.parameters, point[self._free :]))
+        parts = []
+        for (bundle, b), groups in zip(self.classes, self._series):
+            total, own = SERIES.one(), [values[name] for name in b.parameters]
+            for scale, series in zip(b.scales, groups):
+                marker = markers[self.scales.index(embed(scale, self.field))]
+                factor = SERIES([c(*own) if own else c for c in series])
+                total = total._mul_trunc_(stretched(factor, marker), self.count)
+            if b.euler_power:
+                factor = SERIES([1, markers[-1]]).power_trunc(b.euler_power, self.count)
+                total = total._mul_trunc_(factor, self.count)
+            parts.append(BundleSeries(bundle, total))
+        return parts
 
     def twist(self, point: Point) -> Twist:
         """Return the member of the family at ``point``."""
-        split = max(self.groups - 1, 0)
-        scales, parameters = (1, *point[:split]), point[split:]
-        factors = [SERIES([c(*parameters) if parameters else c for c in a]) for a in self._series]
-        if self.graded.euler_power:
-            factors.append(SERIES([1, 1]).power_trunc(self.graded.euler_power, self.count))
-        total = SERIES.one()
-        for factor, scale in zip(factors, scales):
-            total = total._mul_trunc_(stretched(factor, scale), self.count)
-        return Twist.build(self.bundle._n, [(self.bundle._k_class(), total)], self.count)
+        return Twist.of(self.classes[0][0].space, self.parts(point), self.count)
 
-    def contributes(self, rank: int, degree: int) -> bool:
-        """Return whether the class of a bundle of this rank can have a part of this degree."""
-        rest = degree - self.graded.euler_power * rank
-        return rest == 0 or (rest > 0 and bool(self.graded.scales))
+    def ranks(self, beta: CurveClass, over_omega: bool = False) -> list[int]:
+        r"""Return the rank of each `U_\beta`, or of `U_\beta - U_0`."""
+        return [v.induced_rank(beta) - over_omega * v.virtual_rank for v, _ in self.classes]
 
-    def value(self, rank: int, degree: int, integral: Callable[[Point], Any]) -> Any:
+    def contributes(self, ranks: Sequence[int], degree: int) -> bool:
+        """Return whether the class of bundles of these ranks can have a part of this degree."""
+        euler_degree = self.euler_power * ranks[0]
+        return euler_degree >= 0 and (
+            degree == euler_degree or (degree > euler_degree and bool(self.scales))
+        )
+
+    def value(
+        self, ranks: Sequence[int], degree: int, integral: Callable[[Point], Rational]
+    ) -> Scalar:
         """Return the integral of the part of this degree, from its value at each point."""
-        if not self.contributes(rank, degree):
-            return self.graded.field.zero()
-        if not self.origin():
-            return self.graded.multiplier(rank, [degree]) * integral(())
-        split, terms = max(self.groups - 1, 0), {}
-        for exponents, coefficient in self.support(degree).interpolate(integral).items():
-            degrees = [degree - sum(exponents[:split]), *exponents[:split]][: self.groups]
-            if not self.graded.euler_power or degrees.pop() == self.graded.euler_power * rank:
-                terms[(*degrees, *exponents[split:])] = coefficient
-        return self.graded.assemble(rank, terms)
+        field = self.field
+        if not self.contributes(ranks, degree):
+            return field.zero()
+        terms = self.support(degree).interpolate(integral) if self.origin() else {(): integral(())}
+        parameters = [generator(field, name) for name in self.parameters]
+        by_degrees: dict[Exponents, Scalar] = defaultdict(field.zero)
+        for exponents, coefficient in terms.items():
+            marked, powers = exponents[: self._free], exponents[self._free :]
+            degrees = [degree - sum(marked), *marked][: self._groups]
+            if not self.euler_power or degrees.pop() == self.euler_power * ranks[0]:
+                by_degrees[tuple(degrees)] += coefficient * prod(map(pow, parameters, powers))
+        lead = prod(embed(b.lead, field) ** rank for (_, b), rank in zip(self.classes, ranks))
+        parts = (c * prod(s**-i for s, i in zip(self.scales, e)) for e, c in by_degrees.items())
+        return lead * sum(parts, field.zero())

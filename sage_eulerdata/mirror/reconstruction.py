@@ -1,158 +1,196 @@
 r"""
-Every twisted genus-0 invariant of `P^n`, from its J-function.
+Every twisted genus-0 invariant, from the J-function.
 
-An insertion `(k, a)` is `\psi^k H^a` at a mark, and ``(INCIDENCE, a)`` is the push-forward of
-`H^a` from the universal curve. Each rule is a generator that yields the invariants it needs, so
-that long chains of rules do not use Python's call stack.
+An insertion `(k, i)` is `\psi^k \gamma_i` at a mark, for the basis class `\gamma_i`, and
+``(INCIDENCE, i)`` is the push-forward of `\gamma_i` from the universal curve. Each rule is a
+generator that yields the invariants it needs, so that long chains of rules do not use Python's
+call stack.
 """
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator, Sequence
+from functools import cache
 from itertools import product
 from math import comb, factorial, prod
-from typing import Any
 
 from sage.rings.rational_field import QQ
 
-from ..geometry.bundles import moduli_dimension
-from .projective import exact
-from .twist import Twist
+from ..arithmetic.lattice import additive_key
+from ..arithmetic.types import CurveClass, Rational
+from ..runtime.progress import Pace, steps
+from .frobenius import Factorization, Frobenius
 
 INCIDENCE = -1
 Insertion = tuple[int, int]
 Insertions = tuple[Insertion, ...]
-Rule = Generator[tuple[int, Insertions], Any, Any]
-_ZERO, _H = QQ.zero(), (0, 1)
-
-
-def _excess(insertions: Insertions) -> int:
-    """Return the degree of the insertions less the dimensions that their marks add."""
-    return sum(k + a - 1 if k != INCIDENCE else a - 1 for k, a in insertions)
-
-
-def _lowered(insertions: Insertions, h_power: int) -> Iterator[tuple[int, Insertions]]:
-    """Yield each way to trade one psi for `H^{h_power}`, with its multiplicity."""
-    for (k, a), count in Counter(insertions).items():
-        if k > 0:
-            position = insertions.index((k, a))
-            others = insertions[:position] + insertions[position + 1 :]
-            yield count, (*others, (k - 1, a + h_power))
-
-
-def _splittings(insertions: Insertions) -> Iterator[tuple[int, Insertions, Insertions]]:
-    """Yield each way to share the insertions between two sides, with its multiplicity."""
-    groups = list(Counter(insertions).items())
-    for shares in product(*(range(count + 1) for _, count in groups)):
-        left: Insertions = ()
-        right: Insertions = ()
-        for (insertion, count), share in zip(groups, shares):
-            left, right = left + (insertion,) * share, right + (insertion,) * (count - share)
-        yield prod(comb(count, share) for (_, count), share in zip(groups, shares)), left, right
+#: A curve class is named by its additive key.
+Rule = Generator[tuple[int, Insertions], Rational, Rational]
+#: Gives the invariant of one insertion and some primary classes, which `J` holds.
+Seeds = Callable[[CurveClass, Insertion, tuple[int, ...]], Rational]
+_ZERO, _UNIT, _DILATON = QQ.zero(), (0, 0), (1, 0)
 
 
 class Reconstruction:
-    """The invariants of one twist, up to a fixed degree."""
+    """
+    The invariants in the ``classes``, which hold all parts of each class.
 
-    def __init__(self, twist: Twist, degree: int) -> None:
-        self.twist, self.n = twist, twist.n
-        self._j_terms = list(exact.j_terms(twist, degree))
-        self._inverse_omega = twist.omega.inverse_series_trunc(self.n + 1).padded_list(self.n + 1)
-        self._known: dict[tuple[int, Insertions], Any] = {}
+    ``twist_degrees`` gives the cohomological degrees that the twist can have in a class.
+    """
+
+    def __init__(
+        self,
+        frobenius: Frobenius,
+        classes: Sequence[CurveClass],
+        twist_degrees: Callable[[CurveClass], range],
+        seeds: Seeds,
+    ) -> None:
+        self.frobenius, self.cohomology, self.seeds = frobenius, frobenius.cohomology, seeds
+        space, self.degrees = self.cohomology.space, self.cohomology.degrees
+        self.classes = {additive_key(b): b for b in ((0,) * space.picard_rank, *classes)}
+        self._positions = {d: position for position, d in enumerate(self.classes)}
+        self._known: dict[tuple[int, Insertions], Rational] = {}
         # An invariant vanishes unless the twist can make up the degree that its insertions lack.
-        self._excess_range = [(self.n - 3 - int(twist.omega.degree()), self.n - 3)]
-        for d in range(1, degree + 1):
-            dimension = moduli_dimension(self.n, d)
-            self._excess_range.append((dimension - twist.class_degree(d), dimension))
+        self._excesses: dict[int, range] = {}
+        for d, beta in self.classes.items():
+            own, top = (
+                twist_degrees(beta) if d else frobenius.omega_degrees,
+                space.moduli_dimension(beta),
+            )
+            self._excesses[d] = range(top - own.stop + 1, top - own.start + 1)
+        self._nodes = cache(self._possible_nodes)
 
-    def invariant(self, d: int, insertions: Insertions) -> Any:
-        r"""Return the integral of the insertions times the twist, in degree `d`."""
-        key = (d, tuple(sorted(insertions)))
-        stack, value = [(key, self._evaluate(*key))], None
-        while stack:
-            try:
-                d, insertions = stack[-1][1].send(value)
-            except StopIteration as finished:
-                value = self._known[stack.pop()[0]] = finished.value
-                continue
-            key = (d, tuple(sorted(insertions)))
-            value = self._known.get(key)
-            if value is None:
-                stack.append((key, self._evaluate(*key)))
+    def _excess(self, insertions: Insertions) -> int:
+        """Return the degree of the insertions less the dimensions that their marks add."""
+        degrees = self.degrees
+        return sum([k + degrees[i] if k > 0 else degrees[i] for k, i in insertions]) - len(
+            insertions
+        )
+
+    def invariant(self, beta: CurveClass, insertions: Insertions) -> Rational:
+        r"""Return the integral of the insertions times the twist."""
+        key = (additive_key(beta), tuple(sorted(insertions)))
+        if key in self._known:
+            return self._known[key]
+        if self._excess(insertions) not in self._excesses[key[0]]:
+            return _ZERO
+        stack, value, reached = [(key, self._evaluate(*key))], None, 0
+        # The lower classes are finished first, so they measure the progress.
+        with Pace("this integral", self._positions[key[0]]) as pace:
+            while stack:
+                try:
+                    d, insertions = stack[-1][1].send(value)
+                except StopIteration as finished:
+                    key = stack.pop()[0]
+                    value = self._known[key] = finished.value
+                    if value and len(key[1]) > 2:
+                        pace.reach(reached := max(reached, self._positions[key[0]]))
+                    continue
+                key = (d, tuple(sorted(insertions)))
+                value = self._known.get(key)
+                if value is None:
+                    stack.append((key, self._evaluate(*key)))
         return value
 
     def _evaluate(self, d: int, insertions: Insertions) -> Rule:
-        lowest, highest = self._excess_range[d]
-        if not lowest <= _excess(insertions) <= highest or any(a > self.n for _, a in insertions):
+        if self._excess(insertions) not in self._excesses[d]:
             return _ZERO
         if not d:
             return self._constant_maps(insertions)
         if not insertions:
-            return (yield d, (_H,)) / d
-        if insertions[0][0] == INCIDENCE:
-            return (yield from self._incidence(d, insertions[0][1], insertions[1:]))
+            a, degree = next(item for item in enumerate(self.classes[d], 1) if item[1])
+            return (yield d, ((0, a),)) / degree
+        first = insertions[0]
+        if first[0] == INCIDENCE:
+            return (yield from self._incidence(d, first[1], insertions[1:]))
         if len(insertions) == 1:
-            return exact.descendant(self.twist, self._j_terms[d - 1], *insertions[0])
-        for special in ((0, 0), _H, (1, 0)):
-            if special in insertions:
-                position = insertions.index(special)
-                others = insertions[:position] + insertions[position + 1 :]
-                return (yield from self._forget(d, special, others))
-        if len(insertions) == 2:
-            return (yield from self._two_points(d, *insertions))
-        if insertions[-1][0]:
+            return self.seeds(self.classes[d], first, ())
+        if not first[0] and self.degrees[first[1]] < 2:
+            return (yield from self._forget(d, first[1], insertions[1:]))
+        if _DILATON in insertions:
+            return (len(insertions) - 3) * (yield d, _without(insertions, _DILATON))
+        if len(insertions) == 2 and first[0]:
+            return (yield from self._two_descendants(d, *insertions))
+        if len(insertions) > 2 and insertions[-1][0]:
             return (yield from self._topological_recursion(d, insertions))
-        return (yield from self._associativity(d, insertions))
+        products = self.frobenius.factorization(first[1], 1)
+        if products is None and len(insertions) == 3:
+            products = self.frobenius.factorization(first[1], self.cohomology.dimension)
+        if products is None:
+            return self.seeds(self.classes[d], insertions[-1], tuple(i for _, i in insertions[:-1]))
+        rule = self._divisor_relation if len(insertions) == 2 else self._associativity
+        return (yield from rule(d, products, insertions[1:]))
 
-    def _constant_maps(self, insertions: Insertions) -> Any:
-        psis, rest = [k for k, _ in insertions], self.n - sum(a for _, a in insertions)
-        if len(insertions) < 3 or INCIDENCE in psis or sum(psis) != len(psis) - 3 or rest < 0:
+    def _constant_maps(self, insertions: Insertions) -> Rational:
+        psis = [k for k, _ in insertions]
+        if len(insertions) < 3 or INCIDENCE in psis or sum(psis) != len(psis) - 3:
             return _ZERO
-        return self.twist.omega[rest] * (factorial(sum(psis)) // prod(map(factorial, psis)))
+        integral = self.frobenius.integral(tuple(i for _, i in insertions))
+        return integral * (factorial(sum(psis)) // prod(map(factorial, psis)))
 
-    def _incidence(self, d: int, h_power: int, others: Insertions) -> Rule:
+    def _lowered(self, d: int, insertions: Insertions, i: int) -> Rule:
+        r"""Sum over the ways to trade one `\psi` for `\gamma_i`."""
+        total = _ZERO
+        for (k, j), count in (
+            Counter(insertions).items() if insertions and insertions[-1][0] > 0 else ()
+        ):
+            for new, c in self.cohomology.product(i, j).items() if k > 0 else ():
+                total += count * c * (yield d, (*_without(insertions, (k, j)), (k - 1, new)))
+        return total
+
+    def _incidence(self, d: int, i: int, others: Insertions) -> Rule:
         """An incidence class is a further mark, up to the change in the psi classes."""
-        total = yield d, (*others, (0, h_power))
-        for count, lowered in _lowered(others, h_power):
-            total -= count * (yield d, lowered)
-        return total
+        if not others or others[-1][0] <= 0:
+            return (yield d, ((0, i), *((0, j) for _, j in others)))
+        return (yield d, (*others, (0, i))) - (yield from self._lowered(d, others, i))
 
-    def _forget(self, d: int, special: Insertion, others: Insertions) -> Rule:
-        """The dilaton, string and divisor equations."""
-        if special == (1, 0):
-            return (len(others) - 2) * (yield d, others)
-        total = d * (yield d, others) if special == _H else _ZERO
-        for count, lowered in _lowered(others, special[1]):
-            total += count * (yield d, lowered)
-        return total
+    def _forget(self, d: int, i: int, others: Insertions) -> Rule:
+        """The string and divisor equations."""
+        degree = self.classes[d][i - 1] if i else 0
+        total = degree * (yield d, others) if degree else _ZERO
+        return total + (yield from self._lowered(d, others, i))
 
-    def _two_points(self, d: int, first: Insertion, second: Insertion) -> Rule:
-        """The divisor relations of Lee and Pandharipande, which simplify the first mark."""
-        (k, a), (psi, power) = first, second
-        if k:
-            boundary = yield from self._boundary(d, ((k - 1, a),), (second,))
-            return boundary - (yield d, ((k - 1, a), (psi + 1, power)))
-        # The divisor equation puts the degree of the first mark's component into the sum.
-        boundary = yield from self._boundary(d, ((0, a - 1),), (second,), weighted=True)
-        moved = yield d, ((0, a - 1), (psi, power + 1))
-        return moved + d * (yield d, ((0, a - 1), (psi + 1, power))) - boundary
+    def _two_descendants(self, d: int, first: Insertion, second: Insertion) -> Rule:
+        r"""`\psi_1 + \psi_2` is the boundary that separates the two marks."""
+        (k, i), (psi, j) = first, second
+        boundary = yield from self._boundary(d, ((k - 1, i),), (second,))
+        return boundary - (yield d, ((k - 1, i), (psi + 1, j)))
+
+    def _divisor_relation(self, d: int, products: Factorization, others: Insertions) -> Rule:
+        """The relation of Lee and Pandharipande, which moves a divisor to the second mark."""
+        ((psi, j),), total = others, _ZERO
+        for c, a, rest in products:
+            value = -(yield from self._boundary(d, ((0, rest),), others, divisor=a))
+            if degree := self.classes[d][a - 1]:
+                value += degree * (yield d, ((0, rest), (psi + 1, j)))
+            for new, factor in self.cohomology.product(a, j).items():
+                value += factor * (yield d, ((0, rest), (psi, new)))
+            total += c * value
+        return total
 
     def _topological_recursion(self, d: int, insertions: Insertions) -> Rule:
-        *shared, first, second, (k, a) = insertions
-        return (yield from self._boundary(d, ((k - 1, a),), (first, second), tuple(shared)))
+        *shared, first, second, (k, i) = insertions
+        return (yield from self._boundary(d, ((k - 1, i),), (first, second), tuple(shared)))
 
-    def _associativity(self, d: int, insertions: Insertions) -> Rule:
-        """The WDVV equation for `H`, `H^{a-1}` and the two highest powers."""
-        lower, shared, (second, first) = (
-            (0, insertions[0][1] - 1),
-            insertions[1:-2],
-            insertions[-2:],
-        )
-        crossed = yield from self._boundary(d, (_H, first), (lower, second), shared)
-        # The one term left out of this sum is the invariant itself.
-        rest = yield from self._boundary(d, (_H, lower), (first, second), shared, first_degree=1)
-        return crossed - rest
+    def _associativity(self, d: int, products: Factorization, others: Insertions) -> Rule:
+        """The WDVV equation for the two factors of the lowest class, and the two highest ones."""
+        shared, (second, first), total = others[:-2], others[-2:], _ZERO
+        for c, a, b in products:
+            crossed = yield from self._boundary(d, ((0, a), first), ((0, b), second), shared)
+            # The terms left out of this sum add up to the invariant itself.
+            rest = yield from self._boundary(d, ((0, a), (0, b)), (first, second), shared, True)
+            total += c * (crossed - rest)
+        return total
+
+    def _possible_nodes(self, excess: int) -> list[tuple[int, list[int]]]:
+        """Return where insertions of this excess can meet a node, and the node's classes."""
+        result, of_degree = [], self.cohomology.of_degree
+        for d, allowed in self._excesses.items():
+            low, high = (max(end - excess + 1, 0) for end in (allowed.start, allowed.stop))
+            if nodes := [i for classes in of_degree[low:high] for i in classes]:
+                result.append((d, nodes))
+        return result
 
     def _boundary(
         self,
@@ -160,30 +198,56 @@ class Reconstruction:
         left: Insertions,
         right: Insertions,
         shared: Insertions = (),
-        first_degree: int = 0,
-        weighted: bool = False,
+        left_moves: bool = False,
+        divisor: int = 0,
     ) -> Rule:
-        """Integrate over the curves whose node separates ``left`` from ``right``."""
-        n, total, ranges = self.n, _ZERO, self._excess_range
-        whole = _excess(left + right + shared)
-        for count, to_left, to_right in _splittings(shared):
-            near, far = left + to_left, right + to_right
-            excess = _excess(near) - 1
-            lowest = max(first_degree, len(near) < 2, (excess - n + 3) // (n + 1))
-            for d_near in range(lowest, d + (len(far) >= 2)):
-                (low, high), (far_low, far_high) = ranges[d_near], ranges[d - d_near]
-                if low - excess > n and not self.twist.series:
-                    break
-                far_excess = whole - excess - 2
-                for a in range(max(low - excess, 0), min(high - excess, n) + 1):
-                    dual = range(
-                        max(n - a, far_low - far_excess), min(far_high - far_excess, n) + 1
-                    )
-                    value = dual and (yield d_near, (*near, (0, a)))
-                    for b in dual if value else ():
-                        if pairing := self._inverse_omega[a + b - n]:
-                            other = yield d - d_near, (*far, (0, b))
-                            total += (
-                                value * other * pairing * (count * d_near if weighted else count)
-                            )
+        """
+        Integrate over the curves whose node separates ``left`` from ``right``.
+
+        With ``left_moves`` the left side is not constant. A ``divisor`` weights each term by its
+        degree on that side.
+        """
+        total, inverse, degrees = _ZERO, self.frobenius.inverse, self.degrees
+        groups = list(Counter(shared).items())
+        own = [self._excess((insertion,)) for insertion, _ in groups]
+        start, whole = self._excess(left), self._excess(left + right + shared)
+        for shares in _shares([count for _, count in groups]):
+            excess, sides = start + sum([a * b for a, b in zip(shares, own)]), None
+            taken = sum(shares)
+            near_moves = left_moves or len(left) + taken < 2
+            far_moves = len(right) + len(shared) - taken < 2
+            for d_near, nodes in self._nodes(excess):
+                allowed = self._excesses.get(d - d_near)
+                if allowed is None or (near_moves and not d_near) or (far_moves and d_near == d):
+                    continue
+                weight = self.classes[d_near][divisor - 1] if divisor else 1
+                for i in nodes if weight else ():
+                    duals = [j for j in inverse[i] if whole - excess + degrees[j] - 1 in allowed]
+                    if not duals:
+                        continue
+                    count, near, far = sides = sides or _sides(left, right, groups, shares)
+                    if value := (yield d_near, (*near, (0, i))):
+                        for j in duals:
+                            other = yield d - d_near, (*far, (0, j))
+                            total += value * other * inverse[i][j] * (count * weight)
         return total
+
+
+def _without(insertions: Insertions, insertion: Insertion) -> Insertions:
+    position = insertions.index(insertion)
+    return insertions[:position] + insertions[position + 1 :]
+
+
+def _shares(counts: list[int]) -> Iterator[tuple[int, ...]]:
+    """Yield each way to give some of each kind of insertion to the left side."""
+    ways, total = product(*(range(count + 1) for count in counts)), prod(c + 1 for c in counts)
+    return ways if total < 1000 else steps("an integral with so many kinds of marks", ways, total)
+
+
+def _sides(
+    near: Insertions, far: Insertions, groups: list[tuple[Insertion, int]], shares: tuple[int, ...]
+) -> tuple[int, Insertions, Insertions]:
+    """Return the number of ways to share the insertions like this, and the two sides."""
+    for (insertion, count), share in zip(groups, shares):
+        near, far = near + (insertion,) * share, far + (insertion,) * (count - share)
+    return prod(comb(count, share) for (_, count), share in zip(groups, shares)), near, far

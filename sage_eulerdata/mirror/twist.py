@@ -1,77 +1,81 @@
-"""The input of the mirror engines: one series over QQ for each line bundle."""
+"""The input of the mirror engines: a multiplicative class with numerical coefficients."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import NamedTuple
 
+from flint import fmpq_poly
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
+
+from ..arithmetic.types import Flint, Form, Rational, Series
+from ..geometry.bundle import Bundle
+from ..geometry.intersection import Values, cohomology_of
+from ..geometry.space import Space
 
 SERIES = PolynomialRing(QQ, "z")
 
 
-def stretched(series: Any, factor: Any) -> Any:
+def stretched(series: Series, factor: Rational) -> Series:
     """Return ``series(factor * z)``."""
     return SERIES(series(factor * SERIES.gen())) if factor != 1 else series
 
 
-def new_multiples(degree: int, d: int) -> range:
-    """Return the `m` of the roots `lH + mz` that `O(l)` gives `I_d / I_{d-1}`, for `l = degree`."""
-    first = degree * (d - 1) + 1 if degree > 0 else degree * d + 1
-    return range(first, first + abs(degree))
+def flint_series(series: Series) -> Flint:
+    """Return a Sage polynomial over QQ as FLINT's."""
+    return fmpq_poly(list(map(int, series.numerator().list()))) / int(series.denominator())
+
+
+class BundleSeries(NamedTuple):
+    """The class of a series with constant term 1, on the `U` of a bundle."""
+
+    bundle: Bundle
+    series: Series
 
 
 @dataclass(frozen=True)
 class Twist:
     r"""
-    The class `\prod_l F_l(U_d(O(l)))` on the stable maps to `P^n`.
+    A product of classes of the `U_\beta` of some bundles, below the cohomological degree ``count``.
 
-    Each `F_l` is a polynomial with `F_l(0) = 1`. Truncating a series above the dimension of
-    the moduli space changes no integral.
+    It is `\prod_L G_L(\chi(L))` for one series `G_L` for each form.
     """
 
-    n: int
-    series: tuple[tuple[int, Any], ...]
+    space: Space
+    parts: tuple[BundleSeries, ...] = ()
+    count: int = 1
 
     @staticmethod
-    def build(n: int, parts: Iterable[tuple[Mapping[int, int], Any]], count: int) -> Twist:
-        """Multiply, modulo `z^{count}`, the classes given as (`V^+ - V^-`, series)."""
-        total: dict[int, Any] = {}
-        for k_class, series in parts:
-            for degree, multiplicity in k_class.items():
-                exponent = multiplicity if degree > 0 else -multiplicity
-                base = series if exponent > 0 else series.inverse_series_trunc(count)
-                power = base.power_trunc(abs(exponent), count)
-                total[degree] = total.get(degree, SERIES.one())._mul_trunc_(power, count)
-        return Twist(n, tuple((degree, f) for degree, f in sorted(total.items()) if f != 1))
+    def of(space: Space, parts: Iterable[tuple[Bundle, Series]], count: int) -> Twist:
+        """Return the product of the classes."""
+        cut = (BundleSeries(bundle, series.truncate(count)) for bundle, series in parts)
+        return Twist(space, tuple(part for part in cut if part.series != 1), count)
+
+    def presented_on(self, space: Space) -> Twist:
+        """Return the twist on another presentation of its space."""
+        parts = (BundleSeries(bundle.presented_on(space), series) for bundle, series in self.parts)
+        return Twist(space, tuple(parts), self.count)
 
     @cached_property
-    def growth(self) -> int:
-        r"""The `\sigma` for which `I_d` has degree `\sigma d`; the slope for the Chern class."""
-        return sum(abs(degree) * int(f.degree()) for degree, f in self.series) - self.n - 1
+    def forms(self) -> list[Form]:
+        """The forms that carry a series."""
+        return sorted({form for part in self.parts for form in part.bundle.k_class})
 
-    @cached_property
-    def omega(self) -> Any:
-        r"""`\Omega = b(V^+) / b(V^-)` as a polynomial in `H`."""
-        size, total = self.n + 1, SERIES.one()
-        for degree, f in self.series:
-            value = stretched(f.truncate(size), degree)
-            value = value if degree > 0 else value.inverse_series_trunc(size)
-            total = total._mul_trunc_(value, size)
+    def series(self, form: Form, sign: int = 1) -> Series:
+        """Return `G_L`, or its inverse."""
+        total = SERIES.one()
+        for bundle, series in self.parts:
+            if exponent := sign * bundle.k_class.get(form, 0):
+                base = series if exponent > 0 else series.inverse_series_trunc(self.count)
+                total = total._mul_trunc_(base.power_trunc(abs(exponent), self.count), self.count)
         return total
 
-    def class_degree(self, d: int) -> int:
-        """Return a bound for the cohomological degree of the class, for `d > 0`."""
-        return sum(
-            int(f.degree()) * (degree * d + 1 if degree > 0 else -degree * d - 1)
-            for degree, f in self.series
-        )
-
-    def new_factors(self, d: int) -> Iterable[tuple[Any, int, int]]:
-        """Yield `(F_l, l, m)` for the factors `F_l(lH + mz)` of `I_d / I_{d-1}`."""
-        for degree, f in self.series:
-            for m in new_multiples(degree, d):
-                yield f, degree, m
+    @cached_property
+    def omega(self) -> list[Values]:
+        r"""The parts of `\Omega = b(V^+)/b(V^-)` by degree, at the fixed points."""
+        factors = {form: flint_series(self.series(form)) for form in self.forms}
+        top = min(self.space.dimension, self.count - 1)
+        return cohomology_of(self.space).class_values(factors, top)

@@ -20,26 +20,30 @@ import numpy as np
 from numpy.lib.stride_tricks import as_strided
 from sage.arith.functions import lcm
 
-from ...arithmetic.residues import Array, IntegerTable, balanced, reduce
-from ..twist import Twist
+from ...arithmetic.residues import IntegerTable, balanced, reduce
+from ...arithmetic.types import Array
+from ...runtime import limits
+from ...runtime.progress import steps
 from .exact import hypergeometric_terms, top_exponent
+from .line_twist import LineTwist
 
 
-def window(twist: Twist, degree: int, order: int) -> tuple[int, int]:
+def window(twist: LineTwist, degree: int, order: int) -> tuple[int, int]:
     """Return the lowest and highest power of `z` at `q^{order}` that can reach the answer."""
     bottom = max(-(twist.n + 1) * order, -2 - twist.growth * (degree - order))
     return bottom, top_exponent(twist, degree, order)
 
 
-def dot_length(twist: Twist, degree: int) -> int:
+def dot_length(twist: LineTwist, degree: int) -> int:
     """Return a bound for the length of the dot products."""
     return (max(degree, twist.n) + 1) * (twist.n + 1)
 
 
 @lru_cache(maxsize=1)
-def _tables(twist: Twist, degree: int) -> tuple[list[IntegerTable], IntegerTable]:
+def _tables(twist: LineTwist, degree: int) -> tuple[list[IntegerTable], IntegerTable]:
     """Return the windows of the `I_d`, each with its denominator, and the powers of `u`."""
     size, terms = twist.n + 1, []
+    limits.require_items(f"degree {degree} on P^{twist.n}", (degree + 1) * size**3)
     for order, term in enumerate(hypergeometric_terms(twist, degree), 1):
         bottom, top = window(twist, degree, order)
         parts = [part >> (bottom - term.low) for part in term.parts]
@@ -50,7 +54,7 @@ def _tables(twist: Twist, degree: int) -> tuple[list[IntegerTable], IntegerTable
         )
     powers = [
         comb(j, b - a) * d ** (j - b + a) if 0 <= b - a <= j else 0
-        for d in range(degree + 1)
+        for d in steps(f"degree {degree} on P^{twist.n}", range(degree + 1))
         for j in range(size)
         for a in range(size)
         for b in range(size)
@@ -59,7 +63,7 @@ def _tables(twist: Twist, degree: int) -> tuple[list[IntegerTable], IntegerTable
 
 
 def invariants_modulo(
-    twist: Twist, h_power: int, first: int, degree: int, prime_list: Sequence[int]
+    twist: LineTwist, h_power: int, first: int, degree: int, prime_list: Sequence[int]
 ) -> Array:
     r"""Return `\int H^a b(U_d)` for `first \leq d \leq degree`, in one row for each prime."""
     primes, size = np.array(prime_list, float)[:, None], twist.n + 1
@@ -88,6 +92,7 @@ class _Transformation:
         highest = max(top for _, top in windows)
         self.origin = max(highest, size) - min(bottom for bottom, _ in windows)
         width = self.origin + max(highest, size) + 1
+        limits.require_memory(f"degree {orders - 1}", 8 * width * orders * size * (orders + size))
         self.reciprocals = reduce(np.array([pow(k, -1, prime) for k in range(1, orders)]), prime)
         # powers[d, j, a, b] is the coefficient of h^b in h^a u^j.
         self.apply_powers = powers[:, 1:].reshape(orders, -1, size)
@@ -102,7 +107,7 @@ class _Transformation:
         """Return the coefficients of `q^d H^j z^{-2}` in `J`, from the windows of the `I_d`."""
         size, degree, prime = self.size, len(terms), self.prime
         result, string = np.zeros((degree + 1, size)), np.zeros(degree + 1)
-        for order, term in enumerate(terms, 1):
+        for order, term in enumerate(steps(f"degree {degree}", terms), 1):
             bottom, top = self.windows[order]
             rows = slice(self.origin + bottom, self.origin + top + 1)
             summands = self.summands[rows, order, : (order + 1) * size]

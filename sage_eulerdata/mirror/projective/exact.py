@@ -13,11 +13,14 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 from math import comb
-from typing import Any
 
 from sage.rings.rational_field import QQ
 
-from ..twist import SERIES, Twist, stretched
+from ...arithmetic.types import Rational, Series
+from ...runtime import limits
+from ...runtime.progress import steps
+from ..twist import SERIES, stretched
+from .line_twist import LineTwist
 
 _ZERO = SERIES.zero()
 
@@ -27,7 +30,7 @@ class Term:
     r"""`z^{low} \sum_j h^j parts_j(z)`."""
 
     low: int
-    parts: list[Any]
+    parts: list[Series]
 
     def times(self, other: Term, top: int) -> Term:
         """Return the product, up to `z^{top}`."""
@@ -46,7 +49,7 @@ class Term:
         gap = second.low - first.low
         return Term(first.low, [a + (b << gap) for a, b in zip(first.parts, second.parts)])
 
-    def scaled(self, factor: Any) -> Term:
+    def scaled(self, factor: Rational) -> Term:
         """Return the multiple by a rational."""
         return Term(self.low, [part * factor for part in self.parts])
 
@@ -58,38 +61,39 @@ class Term:
                 parts[j] += d * parts[j + 1]
         return Term(self.low, parts)
 
-    def coefficient(self, h_power: int, z_power: int) -> Any:
+    def coefficient(self, h_power: int, z_power: int) -> Rational:
         """Return the coefficient of `H^{h_power} z^{z_power}`."""
         index = h_power + z_power - self.low
         return self.parts[h_power][index] if index >= 0 else QQ.zero()
 
 
-def top_exponent(twist: Twist, degree: int, order: int) -> int:
+def top_exponent(twist: LineTwist, degree: int, order: int) -> int:
     """Return the highest power of `z` that matters at `q^{order}`, going up to ``degree``."""
     return min(twist.n - 2 + (twist.n + 1) * (degree - order), twist.growth * order)
 
 
-def hypergeometric_terms(twist: Twist, degree: int) -> Iterator[Term]:
+def hypergeometric_terms(twist: LineTwist, degree: int) -> Iterator[Term]:
     r"""Yield `I_1, \ldots, I_{degree}`."""
     n = twist.n
     length = (n + 1) * degree + n - 1
-    taylor = {}
+    task, taylor = f"degree {degree} on P^{n}", {}
+    limits.require(task, operations=twist.factor_count * degree * n, memory=n * n / 8)
     for line, f in twist.series:
         taylor[line] = [f]
         for j in range(1, n + 1):
             taylor[line].append(taylor[line][-1].derivative() * QQ((line, j)))
     term = Term(0, [SERIES.one()] + [_ZERO] * n)
-    for d in range(1, degree + 1):
+    for d in steps(task, range(1, degree + 1)):
         inverse = [QQ(((-1) ** j * comb(n + j, j), d ** (n + 1 + j))) for j in range(n + 1)]
         ratio = Term(-n - 1, list(map(SERIES, inverse)))
-        for _, line, m in twist.new_factors(d):
+        for line, m in steps(task, twist.new_factors(d), twist.factor_count):
             factor = [g and stretched(g, m) << j for j, g in enumerate(taylor[line])]
             ratio = ratio.times(Term(0, factor), length - n - 2)
         term = term.times(ratio, top_exponent(twist, degree, d))
         yield term
 
 
-def j_terms(twist: Twist, degree: int) -> Iterator[Term]:
+def j_terms(twist: LineTwist, degree: int) -> Iterator[Term]:
     r"""Yield `J_1, \ldots, J_{degree}`."""
     size = twist.n + 1
     one, zero = Term(0, [SERIES.one()] + [_ZERO] * twist.n), Term(0, [_ZERO] * size)
@@ -121,7 +125,39 @@ def j_terms(twist: Twist, degree: int) -> Iterator[Term]:
         yield Term(known.low, [part.truncate(cut) for part, cut in zip(known.parts, cuts)])
 
 
-def descendant(twist: Twist, j_term: Term, psi_power: int, h_power: int) -> Any:
+def lines(twist: LineTwist, h_power: int) -> Rational:
+    r"""
+    Return `\int H^a b(U_1)` from the highest powers of `z` in `I_1`, which is `J_1` up to `1/z`.
+
+    This is quick if the class has few parts above the dimension of the space of lines.
+    """
+    n, rest = twist.n, twist.n - h_power
+    width = max(twist.growth - max(rest - int(twist.omega.degree()), 0) + 3, 0)
+    parts, series = (
+        [SERIES([1, 1]).inverse_series_trunc(rest + 1).power_trunc(n + 1, rest + 1)],
+        dict(twist.series),
+    )
+    # parts[k] is the coefficient of z^(growth - k), as a polynomial in h.
+    for line, m in steps(f"the lines in P^{n}", twist.new_factors(1), twist.factor_count):
+        f, root = series[line], SERIES([m, line])
+        top = int(f.degree())
+        factor = [
+            f[k] * root.power_trunc(k, rest + 1) for k in range(top, max(top - width, -1), -1)
+        ]
+        parts = [
+            sum(
+                a._mul_trunc_(parts[k - i], rest + 1)
+                for i, a in enumerate(factor[: k + 1])
+                if k - i < len(parts)
+            )
+            for k in range(min(width, len(parts) + top))
+        ]
+    powers = (twist.growth - k + 2 for k in range(len(parts)))
+    terms = (twist.omega[rest - j] * part[j] for j, part in zip(powers, parts) if 0 <= j <= rest)
+    return sum(terms, QQ.zero())
+
+
+def descendant(twist: LineTwist, j_term: Term, psi_power: int, h_power: int) -> Rational:
     r"""Return `\int \psi^k H^a b(U_d)`, the coefficient of `H^{n-a} z^{-2-k}` in `\Omega J_d`."""
     rest = twist.n - h_power
     terms = (twist.omega[rest - j] * j_term.coefficient(j, -2 - psi_power) for j in range(rest + 1))

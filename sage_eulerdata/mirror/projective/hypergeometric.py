@@ -11,7 +11,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import lru_cache
 from math import comb
-from typing import Any
 
 import numpy as np
 
@@ -21,11 +20,13 @@ from ...arithmetic.modular_series import (
     diagonal_of_powers,
     solve_recurrence,
 )
-from ...arithmetic.residues import Array, IntegerTable, balanced, inverses, reduce, running_products
-from ..twist import Twist
+from ...arithmetic.residues import IntegerTable, balanced, inverses, reduce, running_products
+from ...arithmetic.types import Array, RingElement
+from ...runtime.progress import steps
+from .line_twist import LineTwist
 
 
-def _jet_product(a: Sequence[Any], b: Sequence[Any]) -> tuple[Any, ...]:
+def _jet_product(a: Sequence[RingElement], b: Sequence[RingElement]) -> tuple[RingElement, ...]:
     """Multiply expansions to second order, listed by 1, h, 1/z, h^2, h/z, 1/z^2."""
     return (
         a[0] * b[0],
@@ -38,17 +39,17 @@ def _jet_product(a: Sequence[Any], b: Sequence[Any]) -> tuple[Any, ...]:
 
 
 @lru_cache(maxsize=1)
-def _ratios(twist: Twist, degree: int) -> IntegerTable:
+def _ratios(twist: LineTwist, degree: int) -> IntegerTable:
     """Return the six numerators and the denominator of each `I_d / I_{d-1}`."""
     size, rows, leading = twist.n + 1, [], {}
     for line, f in twist.series:
         power, scale = int(f.degree()), f.denominator()
         top = [int(f[power - i] * scale) if i <= power else 0 for i in range(3)]
         leading[line] = (power, int(scale), *top)
-    for d in range(1, degree + 1):
+    for d in steps(f"degree {degree}", range(1, degree + 1)):
         jet: tuple[int, ...] = (d * d, -size * d, 0, comb(size + 1, 2), 0, 0)
         denominator = d ** (size + 2)
-        for _, line, m in twist.new_factors(d):
+        for line, m in twist.new_factors(d):
             power, scale, a, b, c = leading[line]
             first, second = m ** (power - 1), m ** max(power - 2, 0)
             factor = (
@@ -65,7 +66,7 @@ def _ratios(twist: Twist, degree: int) -> IntegerTable:
 
 
 def invariants_modulo(
-    twist: Twist, h_power: int, first: int, degree: int, prime_list: Sequence[int]
+    twist: LineTwist, h_power: int, first: int, degree: int, prime_list: Sequence[int]
 ) -> Array:
     r"""Return `\int H^a b(U_d)` for `first \leq d \leq degree`, in one row for each prime."""
     primes = np.array(prime_list, float)[:, None]
