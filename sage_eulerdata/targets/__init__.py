@@ -1,0 +1,1 @@
+"""Targets and bundles as users hold them, with classical and quantum cohomology."""

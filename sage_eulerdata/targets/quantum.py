@@ -1,0 +1,237 @@
+"""The small quantum cohomology of a target, twisted by a class of a bundle if there is one."""
+
+from __future__ import annotations
+
+from functools import cache
+from math import prod
+
+from sage.matrix.constructor import matrix
+from sage.modules.free_module_element import vector
+from sage.rings.polynomial.laurent_polynomial_ring import LaurentPolynomialRing
+from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
+from sage.structure.unique_representation import UniqueRepresentation
+
+from ..arithmetic.lattice import minus
+from ..arithmetic.scalars import embed, rational_functions, ring_variables
+from ..arithmetic.types import CurveClass, Data, Given, Ring, RingElement, Scalar
+from ..classes.graded import GradedClass
+from ..classes.multiplicative import wrapped_class
+from ..geometry.bundle import Bundle
+from ..geometry.class_names import numbered
+from ..geometry.intersection import combination
+from ..geometry.space import Space
+from ..mirror.quantum_product import QuantumProduct, degree_of_q
+from ..runtime.arguments import integer
+from ..runtime.interrupts import guard_methods
+from ..storage import saving
+from .cohomology import cohomology_ring
+from .element import TargetClass
+from .ring import BasisRing
+
+
+@guard_methods
+class QuantumCohomologyRing(UniqueRepresentation, BasisRing):
+    r"""
+    Small quantum cohomology, from ``quantum_cohomology()`` of a target or of Euler data.
+
+    It is an algebra over the polynomials in `q`, which are Laurent polynomials if a curve class
+    has a negative entry. Calling it takes a class of the target, or its text. The basis is the
+    classical one, so ``H1*H2`` prints the classical product.
+
+    EXAMPLES::
+
+        sage: from sage_eulerdata import *
+        sage: X = Target("Gr(2,4)")
+        sage: A = X.quantum_cohomology(); A
+        Quantum cohomology ring of Gr(2,4)
+        sage: A(X.H(1))^4
+        2*q + 2*sigma[2,2]
+        sage: A(X.H(1)).matrix().charpoly()
+        x^6 - 4*q*x^2
+    """
+
+    def __init__(
+        self, bundle: Bundle, graded: GradedClass, degree: int | None, variables: tuple[str, ...]
+    ) -> None:
+        space, self._product = bundle.space, _quantum_product(bundle, graded, degree)
+        self._q, self._degree = numbered("q", space.picard_rank), degree
+        self._is_laurent = min(map(min, space.curve_generators)) < 0
+        polynomials = LaurentPolynomialRing if self._is_laurent else PolynomialRing
+        base = polynomials(rational_functions(variables), list(self._q))
+        self._longest_chain = space.point_count + 1 + (degree or 0) * (space.dimension + 1)
+        self._basis_product = cache(self._new_basis_product)
+        BasisRing.__init__(self, space, base, variables, self._q)
+        self._substitutable = ()  # a value for a variable would change the product
+
+    def q(self, a: int | None = None) -> TargetClass:
+        r"""
+        Return the parameter of the Picard generator `a`, counted from 1.
+
+        EXAMPLES::
+
+            sage: from sage_eulerdata import *
+            sage: A = Target("P1 x P1").quantum_cohomology()
+            sage: A("H2")^2 == A.q(2)
+            True
+        """
+        return self._element({0: self._field.gen(self._space.generator_number(a) - 1)})
+
+    def multiplication_matrix(self, value: Given) -> RingElement:
+        r"""
+        Return the matrix of multiplication by a class. Its columns are the images of the basis.
+
+        EXAMPLES::
+
+            sage: from sage_eulerdata import *
+            sage: X = Target(1)
+            sage: X.quantum_cohomology().multiplication_matrix(X.H(1))
+            [0 q]
+            [1 0]
+        """
+        return self(value).matrix()
+
+    def is_integral_domain(self, proof: bool = True) -> bool:
+        r"""
+        Return False if the ring is cut off at a degree. Otherwise this is not decided.
+
+        EXAMPLES::
+
+            sage: from sage_eulerdata import *
+            sage: Target(1).quantum_cohomology(degree=2).is_integral_domain()
+            False
+        """
+        if self._degree is None:
+            raise NotImplementedError("factor the characteristic polynomial of a matrix() instead")
+        return False
+
+    def _monomial(self, beta: CurveClass) -> Scalar:
+        return prod(map(pow, self._field.gens(), beta))
+
+    def _new_basis_product(self, i: int, j: int) -> dict[int, Scalar]:
+        if i > j:
+            return self._basis_product(j, i)
+        terms = [
+            (self._monomial(beta), {k: embed(c, self._field) for k, c in own.items()})
+            for beta, own in self._product.corrections(i, j).items()
+        ]
+        return combination([(self._field.one(), self._cohomology.product(i, j)), *terms])
+
+    def _by_class(self, value: Scalar) -> dict[CurveClass, Scalar] | None:
+        """Return the coefficient of each power of `q`, or None if `q` divides where it may not."""
+        rank, cover, zero = len(self._q), self._field.ring(), (0,) * len(self._q)
+        parts: list[dict[CurveClass, Scalar]] = [{}, {}]
+        for terms, polynomial in zip(parts, (value.numerator(), value.denominator())):
+            for exponents, c in polynomial.dict().items():
+                beta, rest = tuple(map(int, exponents))[:rank], tuple(exponents)[rank:]
+                terms[beta] = terms.get(beta, 0) + cover({zero + rest: c})
+        (shift, bottom), *others = parts[1].items()
+        if others or (any(shift) and not self._is_laurent):
+            return None
+        return {minus(beta, shift): self._field(c, bottom) for beta, c in parts[0].items()}
+
+    def _coefficient(self, value: Scalar) -> Scalar:
+        if self._degree is None and value.denominator().is_constant():
+            return value
+        terms, degree = self._by_class(value), self._space.curves.degree
+        if terms is None or (self._degree is not None and min(map(degree, terms), default=0) < 0):
+            raise ValueError(f"{value} is no scalar of the {self}")
+        kept = (b for b in terms if self._degree is None or degree(b) <= self._degree)
+        return sum((terms[beta] * self._monomial(beta) for beta in kept), self._field.zero())
+
+    def _in_base(self, value: Scalar) -> Scalar:
+        base, terms = self.base_ring(), self._by_class(self._field(value)) or {}
+        return base.sum(
+            base(embed(c, base.base_ring())) * prod(map(pow, base.gens(), beta))
+            for beta, c in terms.items()
+        )
+
+    def _inverse(self, element: TargetClass) -> TargetClass | None:
+        if self._degree is not None:
+            terms = self._by_class(element._plain.get(0, self._field.zero())) or {}
+            lowest = [beta for beta in terms if not self._space.curves.degree(beta)]
+            is_unit = len(lowest) == 1
+            constant = terms[lowest[0]] * self._monomial(lowest[0]) if is_unit else 0
+            return self._geometric_inverse(element, constant)
+        size, field = self.dimension(), self._field
+        products = [(element * b)._plain for b in self.basis()]
+        table = matrix(field, [[own.get(i, 0) for own in products] for i in range(size)])
+        try:
+            solution = table.solve_right(vector(field, [1] + [0] * (size - 1)))
+            return self._element(dict(enumerate(solution)))
+        except ValueError:  # there is no solution, or none with these scalars
+            return None
+
+    def _with_variables(self, variables: tuple[str, ...]) -> QuantumCohomologyRing:
+        bundle, graded = self._product.bundle, self._product.graded
+        names = tuple(sorted({*variables, *graded.variables}))
+        return QuantumCohomologyRing(bundle, graded, self._degree, names)
+
+    def _is_like(self, other: Ring) -> bool:
+        return isinstance(other, QuantumCohomologyRing) and other._key() == self._key()
+
+    def _key(self) -> tuple[Bundle, GradedClass, int | None]:
+        return self._product.bundle, self._product.graded, self._degree
+
+    def _extended_by(self, other: Ring) -> Ring | None:
+        names = ring_variables(other) or {}
+        if any(map(names.get, self._q)) and not (self._is_laurent and not other.is_field()):
+            return None
+        return super()._extended_by(other)
+
+    def _repr_(self) -> str:
+        bundle, graded, degree = self._key()
+        subject = f"{bundle} for the {wrapped_class(graded)}" if bundle.summands else None
+        cut = "" if degree is None else f" up to degree {degree}"
+        further = [name for name in self._variables if name not in graded.variables]
+        variables = f", with {', '.join(further)}" if further else ""
+        return f"Quantum cohomology ring of {subject or self._space.text()}{cut}{variables}"
+
+    def _latex_(self) -> str:
+        bundle = self._product.bundle
+        return f"QH^*({self._space.latex()}{', ' * bool(bundle.summands)}{bundle.formula()})"
+
+    def _data(self) -> Data:
+        bundle, graded, degree = self._key()
+        variables = list(self._variables)
+        return {
+            "bundle": bundle.data(),
+            "class": graded.data(),
+            "degree": degree,
+            "variables": variables,
+        }
+
+    def __reduce__(self) -> saving.Reduction:
+        return saving.reduction("target ring", self._data())
+
+
+def _quantum_product(bundle: Bundle, graded: GradedClass, degree: int | None) -> QuantumProduct:
+    bundle.space.require_smooth("quantum cohomology")
+    for name in set(numbered("q", bundle.space.picard_rank)) & set(graded.variables):
+        raise ValueError(f"the class's variable {name} is a quantum parameter; choose another name")
+    if degree is None and degree_of_q(bundle, graded) is None:
+        raise ValueError(
+            f"the quantum product of {bundle if bundle.summands else bundle.space.text()} may have "
+            "infinitely many terms; pass degree= to cut it off"
+        )
+    return QuantumProduct(bundle, graded, degree)
+
+
+def quantum_cohomology(bundle: Bundle, graded: GradedClass, degree: Given) -> QuantumCohomologyRing:
+    """Return the ring for a user's degree. Without a twist, the bundle is 0 and the class is 1."""
+    degree = None if degree is None else integer(degree, "the degree", 0)
+    return QuantumCohomologyRing(bundle, graded, degree, graded.variables)
+
+
+def _read_ring(data: Data) -> BasisRing:
+    if "bundle" not in data:
+        return cohomology_ring(Space.from_data(data["base"]), data["variables"])
+    bundle, graded = Bundle.from_data(data["bundle"]), GradedClass.from_data(data["class"])
+    return QuantumCohomologyRing(bundle, graded, data["degree"], tuple(data["variables"]))
+
+
+def _read_class(data: Data) -> TargetClass:
+    return _read_ring(data["ring"])._element({i: saving.read_scalar(c) for i, c in data["terms"]})
+
+
+saving.register("target ring", _read_ring)
+saving.register("target class", _read_class)

@@ -1,0 +1,327 @@
+"""The spaces that curves map to."""
+
+from __future__ import annotations
+
+from collections import Counter
+
+from sage.matrix.constructor import matrix
+from sage.rings.integer import Integer
+from sage.rings.integer_ring import ZZ
+from sage.rings.power_series_ring import PowerSeriesRing
+from sage.rings.rational_field import QQ
+from sage.structure.sage_object import SageObject
+
+from ..arithmetic.types import CurveClass, Form, Given, RingElement, Scalar, Series
+from ..classes.graded import GradedClass
+from ..geometry import class_names, fans, standard_bundles
+from ..geometry.bundle import Bundle
+from ..geometry.bundle_text import read_summands
+from ..geometry.intersection import cohomology_of, combination
+from ..geometry.space import Space
+from ..geometry.space_text import read_space
+from ..mirror.periods import quantum_period
+from ..runtime import limits
+from ..runtime.arguments import integer
+from ..runtime.interrupts import guard_methods
+from ..storage import saving
+from .cohomology import CohomologyRing, cohomology_ring
+from .element import TargetClass
+from .quantum import QuantumCohomologyRing, quantum_cohomology
+
+
+def period_series(bundle: Bundle, degree: Given) -> Series:
+    """Return the regularized quantum period of a zero locus, up to a user's degree."""
+    degree = integer(degree, "the degree", 0)
+    return PowerSeriesRing(QQ, "t")(quantum_period(bundle, degree), degree + 1)
+
+
+@guard_methods
+class Target(SageObject):
+    r"""
+    A product of projective spaces, toric varieties, Grassmannians and flag varieties.
+
+    INPUT:
+
+    - ``space`` -- a name, the dimension of a projective space, a charge matrix (also as text), or
+      Sage's ``ToricVariety`` or ``ProjectiveSpace``
+
+    The Picard generators `H(a)` count from 1. A curve class is the tuple of its degrees against
+    them, and at Picard rank 1 an integer.
+
+    EXAMPLES::
+
+        sage: from sage_eulerdata import *
+        sage: Target(4), Target("P2 x P2"), Target("P(1,1,1,1,2)"), Target("Fl(1,3;4)")
+        (P^4, P^2 x P^2, P(1,1,1,1,2), Fl(1,3;4))
+        sage: X = Target("Gr(2,4)") * Target(3); X
+        Gr(2,4) x P^3
+        sage: latex(X)
+        \mathrm{Gr}(2,4) \times \mathbb{P}^{3}
+        sage: Target(toric_varieties.dP6()).picard_rank()
+        4
+    """
+
+    def __init__(self, space: Given) -> None:
+        self._plain = read_space(space)
+
+    @classmethod
+    def toric(cls, charges: Given, cones: Given = None) -> Target:
+        r"""
+        Return a simplicial projective toric variety.
+
+        INPUT:
+
+        - ``charges`` -- one row for each basic curve class, and one column for each toric divisor
+        - ``cones`` -- the maximal cones as column numbers
+          (default: the chamber of `(1, \ldots, 1)`)
+
+        EXAMPLES::
+
+            sage: from sage_eulerdata import *
+            sage: Target.toric([[1, 1, 0, -1], [0, 0, 1, 1]]) == Target("F1")
+            True
+            sage: Target.toric([[1, 1, 1]], cones=[[0, 1], [1, 2]])
+            Traceback (most recent call last):
+            ...
+            ValueError: the fan is not complete: only one cone has the wall [0]
+        """
+        return cls(Space(tuple(fans.from_charges(charges, cones))))
+
+    def dimension(self) -> Integer:
+        r"""
+        Return the complex dimension.
+
+        EXAMPLES::
+
+            sage: from sage_eulerdata import *
+            sage: Target("Gr(2,5)").dimension()
+            6
+        """
+        return Integer(self._plain.dimension)
+
+    def picard_rank(self) -> Integer:
+        r"""
+        Return the number of Picard generators.
+
+        EXAMPLES::
+
+            sage: from sage_eulerdata import *
+            sage: Target("Fl(1,3;4) x P1").picard_rank()
+            3
+        """
+        return Integer(self._plain.picard_rank)
+
+    def is_smooth(self) -> bool:
+        r"""
+        Return whether the target is smooth. On the others, only the Euler class is available.
+
+        EXAMPLES::
+
+            sage: from sage_eulerdata import *
+            sage: Target("P(1,1,2)").is_smooth()
+            False
+        """
+        return self._plain.is_smooth
+
+    def charges(self) -> RingElement:
+        r"""
+        Return the charge matrix of a toric variety.
+
+        EXAMPLES::
+
+            sage: from sage_eulerdata import *
+            sage: Target("P1 x P2").charges()
+            [1 1 0 0 0]
+            [0 0 1 1 1]
+        """
+        return matrix(ZZ, self._plain.toric_divisors()).transpose()
+
+    def grading(self) -> Form:
+        r"""
+        Return the form that gives a curve class its degree, unless a listing is given another.
+
+        It is the sum of the entries if that is positive on all curves.
+
+        EXAMPLES::
+
+            sage: from sage_eulerdata import *
+            sage: Target("P1 x P2").grading()
+            (1, 1)
+        """
+        return tuple(map(Integer, self._plain.curves.grading))
+
+    def curve_classes(self, degree: int, grading: Given = None) -> list[int | CurveClass]:
+        r"""
+        Return the classes of the curves up to a degree.
+
+        EXAMPLES::
+
+            sage: from sage_eulerdata import *
+            sage: Target("P1 x P1").curve_classes(2)
+            [(0, 1), (1, 0), (0, 2), (1, 1), (2, 0)]
+            sage: Target("P1 x P1").curve_classes(2, grading=(1, 2))
+            [(1, 0), (0, 1), (2, 0)]
+        """
+        curves = self._plain.graded_curves(grading)
+        return list(map(self._plain.key, curves.classes(integer(degree, "the degree", 0))))
+
+    def cohomology_ring(self) -> CohomologyRing:
+        r"""
+        Return the rational cohomology.
+
+        EXAMPLES::
+
+            sage: from sage_eulerdata import *
+            sage: Target("P1 x P2").cohomology_ring().basis()
+            (1, H1, H2, H1*H2, H2^2, H1*H2^2)
+        """
+        return cohomology_ring(self._plain)
+
+    def H(self, a: int | None = None) -> TargetClass:
+        r"""
+        Return the Picard generator `a`. On a flag variety it is `c_1(S_a^*)`.
+
+        EXAMPLES::
+
+            sage: from sage_eulerdata import *
+            sage: Target("P1 x P2").H(2), Target("Gr(2,4)").H(1), Target(3).H()
+            (H2, sigma[1], H)
+        """
+        return self.cohomology_ring()._element({self._plain.generator_number(a): 1})
+
+    def divisor(self, j: int) -> TargetClass:
+        r"""
+        Return the class of the toric divisor `j`, counted from 0.
+
+        EXAMPLES::
+
+            sage: from sage_eulerdata import *
+            sage: Target("F1").divisor(3)
+            -H1 + H2
+        """
+        columns, j = self._plain.toric_divisors(), integer(j, "the number of a toric divisor")
+        if not 0 <= j < len(columns):
+            raise ValueError(f"there is no divisor {j}: they count from 0 to {len(columns) - 1}")
+        return self.cohomology_ring()._element(cohomology_of(self._plain).divisor(columns[j]))
+
+    def point_class(self) -> TargetClass:
+        r"""
+        Return the class of a smooth point.
+
+        EXAMPLES::
+
+            sage: from sage_eulerdata import *
+            sage: Target("Gr(2,5)").point_class(), Target("P(1,1,2)").point_class()
+            (sigma[3,3], 2*H^2)
+        """
+        return self.cohomology_ring()._element(class_names.point_class(self._plain))
+
+    def schubert_class(self, partition: Given, a: int | None = None) -> TargetClass:
+        r"""
+        Return a Schubert class; that of ``[k]`` is `c_k(Q)`.
+
+        If there are several tautological bundles, it is the Schur function of `S_a^*`.
+
+        EXAMPLES::
+
+            sage: from sage_eulerdata import *
+            sage: X = Target("Gr(2,5)")
+            sage: X.schubert_class([2, 1]) * X.schubert_class([1])
+            sigma[3,1] + sigma[2,2]
+        """
+        number = None if a is None else self._plain.generator_number(a)
+        coordinates = class_names.schubert_class(self._plain, partition, number)
+        return self.cohomology_ring()._element(coordinates)
+
+    def chern_class(self, bundle: Given = "T", k: int | None = None) -> TargetClass:
+        r"""
+        Return `c_k` of a bundle, or the total Chern class. The bundle need not be concavex.
+
+        EXAMPLES::
+
+            sage: from sage_eulerdata import *
+            sage: X = Target("Gr(2,4)")
+            sage: X.chern_class("Q", 2), X.integrate(X.chern_class("sym(3, dual(S))"))
+            (sigma[2], 27)
+        """
+        space, k_class = self._plain, Counter[Form]()
+        for summand, copies in read_summands(space, bundle).items():
+            own = standard_bundles.k_class(space, summand)
+            k_class.update({form: count * copies for form, count in own.items()})
+        cohomology = cohomology_of(space)
+        parts = enumerate(cohomology.chern_values(k_class))
+        wanted = None if k is None else integer(k, "the index of a Chern class", 0)
+        total = combination((1, cohomology.project(v, i)) for i, v in parts if wanted in (None, i))
+        return self.cohomology_ring()._element(total)
+
+    def integrate(self, value: Given) -> Scalar:
+        r"""
+        Return the integral of a class.
+
+        EXAMPLES::
+
+            sage: from sage_eulerdata import *
+            sage: X = Target("F1")
+            sage: X.integrate(X.divisor(3)^2)
+            -1
+        """
+        if not isinstance(value, TargetClass):
+            value = self.cohomology_ring()(value)
+        value.parent()._require_classical(self._plain)
+        return value.integral()
+
+    def quantum_cohomology(self, degree: int | None = None) -> QuantumCohomologyRing:
+        r"""
+        Return the small quantum cohomology. Unless the target is Fano, it needs a ``degree``.
+
+        The curve classes above that degree are left out.
+
+        EXAMPLES::
+
+            sage: from sage_eulerdata import *
+            sage: X = Target(3)
+            sage: X.quantum_cohomology()(X.H(1))^5
+            q*H
+        """
+        return quantum_cohomology(Bundle(self._plain), GradedClass([]), degree)
+
+    def quantum_period(self, degree: int) -> Series:
+        r"""
+        Return the regularized quantum period of a Fano target, up to `t^{degree}`.
+
+        EXAMPLES::
+
+            sage: from sage_eulerdata import *
+            sage: Target("P1 x P1").quantum_period(6)
+            1 + 4*t^2 + 36*t^4 + 400*t^6 + O(t^7)
+        """
+        self._plain.require_smooth("the quantum period of a target")
+        return period_series(Bundle(self._plain), degree)
+
+    def __mul__(self, other: object) -> Target:
+        if not isinstance(other, Target):
+            return NotImplemented
+        return Target(Space(self._plain.factors + other._plain.factors))
+
+    def __pow__(self, exponent: int) -> Target:
+        exponent = integer(exponent, "the power of a target", 1)
+        limits.require_items("this power of a target", exponent**2)
+        return Target(Space(self._plain.factors * exponent))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Target) and self._plain == other._plain
+
+    def __hash__(self) -> int:
+        return hash(self._plain)
+
+    def _repr_(self) -> str:
+        return self._plain.text()
+
+    def _latex_(self) -> str:
+        return self._plain.latex()
+
+    def __reduce__(self) -> saving.Reduction:
+        return saving.reduction("target", self._plain.data())
+
+
+saving.register("target", lambda data: Target(Space.from_data(data)))
