@@ -4,18 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
-from itertools import permutations
-from typing import Any
+from itertools import product
+from typing import NamedTuple
 
 from sage.structure.sage_object import SageObject
 
+from ..arithmetic.lattice import dot, minus, times, unit_vector
 from ..arithmetic.scalars import embed, generator, rational_functions, substituted
+from ..arithmetic.types import CurveClass, Key, RingElement, Scalar
 from ..classes.graded import GradedClass
-from ..cohomology.weights import ALPHA, KAPPA, Weights
-from ..geometry.bundles import ConcavexBundle, moduli_dimension
-from ..runtime.interrupts import safe_interrupts
+from ..cohomology.weights import ALPHA, Point, Weights
+from ..geometry.bundle import Bundle
+from ..runtime.progress import steps
 from ..storage import saving
-from .solver import special_roots
+from .linearization import cover_roots
 
 
 class CheckResult(SageObject):
@@ -33,10 +35,10 @@ class CheckResult(SageObject):
         (False, {'d': 2, 'i': 0, 'r': 1})
     """
 
-    def __init__(self, text: str, location: dict[str, int] | None) -> None:
+    def __init__(self, text: str, location: dict[str, Key] | None) -> None:
         self._text, self.location = text, location
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> saving.Reduction:
         return saving.reduction("check", [self._text, self.location])
 
     def __bool__(self) -> bool:
@@ -55,131 +57,185 @@ class CheckResult(SageObject):
         return r"\text{" + self._text + "}"
 
 
-_Failures = Iterator[tuple[str, dict[str, int]]]
-
-
 saving.register("check", lambda data: CheckResult(*data))
 
-
-@safe_interrupts()
-def _outcome(subject: str, degree: int, failures: _Failures) -> CheckResult:
-    for name, location in failures:
-        where = ", ".join(f"{index} = {value}" for index, value in location.items())
-        return CheckResult(f"{name or subject} fails at {where}", location)
-    return CheckResult(f"{subject} holds up to degree {degree}", None)
+#: The name of an identity, if the check has several, and the indices at which it fails.
+Failures = Iterator[tuple[str, dict[str, tuple[int, ...]]]]
 
 
-class _Checker:
-    """Compares restrictions of terms, up to the degree ``accuracy`` unless that is None."""
+class Line(NamedTuple):
+    """The invariant line between two fixed points, which differ in the factor ``a``."""
 
-    def __init__(self, term: Callable[[int], Any], weights: Weights, accuracy: int | None) -> None:
-        self.term, self.weights, self.accuracy = term, weights, accuracy
-        self.indices = range(weights.n + 1)
+    start: Point
+    end: Point
+    a: int
+
+    def reversed(self) -> Line:
+        """Return the line in the other direction."""
+        return Line(self.end, self.start, self.a)
+
+
+class Checker:
+    """Compares restrictions of the terms in the ``classes``, up to ``accuracy`` if given."""
+
+    def __init__(
+        self,
+        term: Callable[[CurveClass], RingElement],
+        weights: Weights,
+        classes: list[CurveClass],
+        accuracy: int | None,
+    ) -> None:
+        self.term, self.weights, self.classes, self.accuracy = (
+            cache(term),
+            weights,
+            classes,
+            accuracy,
+        )
+        self.space, self.zero = weights.space, (0,) * weights.space.picard_rank
         if accuracy is not None:
             weights.require_graded()
-        self.at = cache(lambda d, i, r=0: term(d)._restriction(i, r))
+        self._restrictions: dict[tuple[CurveClass, Point, CurveClass], Scalar] = {}
 
-    def _common(self, *values: Any) -> list[Any]:
+    def outcome(self, subject: str, degree: Key, failures: Failures) -> CheckResult:
+        """Return the first failure, or that there is none."""
+        for name, indices in failures:
+            location = {index: self.space.key(value) for index, value in indices.items()}
+            where = ", ".join(f"{index} = {value}" for index, value in location.items())
+            return CheckResult(f"{name or subject} fails at {where}", location)
+        return CheckResult(f"{subject} holds up to degree {degree}", None)
+
+    def at(self, d: CurveClass, i: Point, r: CurveClass | None = None) -> Scalar:
+        r"""Return `Q_d(\lambda_i + r\alpha)`."""
+        if (key := (d, i, r or self.zero)) not in self._restrictions:
+            term = self.term(d)
+            self._restrictions[key] = term._at(term._model.kappas_at(*key[1:]))
+        return self._restrictions[key]
+
+    def _lines(self) -> list[Line]:
+        return [
+            Line(i, (*i[:a], j, *i[a + 1 :]), a)
+            for i in self.weights.points()
+            for a, block in enumerate(self.weights.blocks)
+            for j in range(len(block))
+            if j != i[a]
+        ]
+
+    def _covers(self) -> list[tuple[CurveClass, Line]]:
+        """Return each class with each line of which it is a multiple."""
+        lines = self._lines()
+        return [(d, line) for d in self.classes for line in lines if d[line.a] == sum(d)]
+
+    def _common(self, *values: Scalar) -> list[Scalar]:
         """Return the values, alpha and then the weights in one field."""
-        known = (KAPPA, ALPHA, *self.weights.names)
+        known = (*self.weights.kappas, ALPHA, *self.weights.names)
         others = {name for value in values for name in value.parent().variable_names()}
         field = rational_functions((*known, *sorted(others - set(known))))
         return [embed(v, field) for v in (*values, generator(field, ALPHA), *self.weights.values)]
 
-    def _product(self, *values: Any) -> Any:
+    def _product(self, *values: Scalar) -> Scalar:
         first, second = self._common(*values)[:2]
         return first * second
 
-    def _differ(self, left: Any, right: Any) -> bool:
+    def _differ(self, left: Scalar, right: Scalar) -> bool:
         if left is None or right is None:
             return True
         left, right = self._common(left, right)[:2]
         difference = left - right
         if not difference or self.accuracy is None:
             return bool(difference)
-        graded = 2 + len(self.weights.names)
+        graded = len(self.zero) + 1 + len(self.weights.names)
         top, bottom = (
             min(sum(tuple(exponents)[:graded]) for exponents in part.exponents())
             for part in (difference.numerator(), difference.denominator())
         )
         return bool(top - bottom <= self.accuracy)
 
-    def _with_alpha(self, value: Any, new: Callable[[Any, list[Any]], Any]) -> Any:
+    def _with_alpha(self, value: Scalar, new: Callable[[Scalar, list[Scalar]], Scalar]) -> Scalar:
         """Return the value at ``alpha = new(alpha, weights)``, or None at a pole."""
         value, alpha, *weights = self._common(value)
-        kappa, _, *others = alpha.parent().gens()
-        return substituted(value, [kappa, new(alpha, weights), *others])
+        images = list(alpha.parent().gens())
+        images[len(self.zero)] = new(alpha, weights)
+        return substituted(value, images)
 
-    def _bar(self, value: Any) -> Any:
+    def _bar(self, value: Scalar) -> Scalar:
         return self._with_alpha(value, lambda alpha, weights: -alpha)
 
-    def on_cover(self, value: Any, i: int, j: int, d: int) -> Any:
+    def on_cover(self, value: Scalar, line: Line, d: int) -> Scalar:
         r"""Return the value at `\alpha = (\lambda_i - \lambda_j)/d`, or None at a pole."""
+        i, j = (self.weights.blocks[line.a][point[line.a]] for point in (line.start, line.end))
         return self._with_alpha(value, lambda alpha, weights: (weights[i] - weights[j]) / d)
 
-    def gluing(self, degree: int) -> _Failures:
-        """Definition 2.1."""
-        for d in range(degree + 1):
-            for i, r in ((i, r) for i in self.indices for r in range(d + 1)):
-                glued = self._product(self._bar(self.at(r, i)), self.at(d - r, i))
-                if self._differ(self._product(self.at(0, i), self.at(d, i, r)), glued):
-                    yield "", {"d": d, "i": i, "r": r}
+    def _special(self, d: CurveClass, line: Line) -> Scalar:
+        return self.on_cover(self.at(d, line.start), line, sum(d))
 
-    def reciprocity(self, degree: int) -> _Failures:
+    def gluing(self) -> Failures:
+        """Definition 2.1."""
+        cases = [
+            (d, i, r)
+            for d in (self.zero, *self.classes)
+            for i in self.weights.points()
+            for r in product(*(range(entry + 1) for entry in d))
+        ]
+        for d, i, r in steps("this check", cases):
+            glued = self._product(self._bar(self.at(r, i)), self.at(minus(d, r), i))
+            if self._differ(self._product(self.at(self.zero, i), self.at(d, i, r)), glued):
+                yield "", {"d": d, "i": i, "r": r}
+
+    def reciprocity(self) -> Failures:
         """Fact 2.2."""
-        at = self.at
-        for d in range(1, degree + 1):
-            for i in self.indices:
+        at, lines = self.at, self._lines()
+        for d in steps("this check", self.classes):
+            for i in steps("this check", self.weights.points()):
                 if self._differ(at(d, i, d), self._bar(at(d, i))):
                     yield "Reciprocity (1)", {"d": d, "i": i}
-            for i, j in permutations(self.indices, 2):
-                if self._differ(self.on_cover(at(d, i), i, j, d), self.on_cover(at(d, j), j, i, d)):
+            for line in steps("this check", lines):
+                (i, j, a), back = line, line.reversed()
+                if d[a] == sum(d) and self._differ(self._special(d, line), self._special(d, back)):
                     yield "Reciprocity (2)", {"d": d, "i": i, "j": j}
-                for r in range(1, d + 1):
-                    left = self.on_cover(self._product(at(0, i), at(d, j)), j, i, r)
-                    right = self.on_cover(self._product(at(r, j), at(d - r, i)), j, i, r)
+                for k in range(1, d[a] + 1):
+                    r = times(k, unit_vector(len(d), a))
+                    left = self.on_cover(self._product(at(self.zero, i), at(d, j)), back, k)
+                    right = self.on_cover(self._product(at(r, j), at(minus(d, r), i)), back, k)
                     if self._differ(left, right):
                         yield "Reciprocity (3)", {"d": d, "i": i, "j": j, "r": r}
 
-    def special_values(self, degree: int, expected: Callable[[int, int, int], Any]) -> _Failures:
-        """Fact 2.6, with the values that ``expected(d, i, j)`` gives."""
-        for d in range(1, degree + 1):
-            for i, j in permutations(self.indices, 2):
-                if self._differ(self.on_cover(self.at(d, i), i, j, d), expected(d, i, j)):
-                    yield "", {"d": d, "i": i, "j": j}
+    def special_values(self, expected: Callable[[CurveClass, Line], Scalar]) -> Failures:
+        """Fact 2.6, with the values that ``expected`` gives."""
+        for d, line in steps("this check", self._covers()):
+            if self._differ(self._special(d, line), expected(d, line)):
+                yield "", {"d": d, "i": line.start, "j": line.end}
 
-    def is_linked(self, other: _Checker, degree: int) -> bool:
+    def is_linked(self, other: Checker) -> bool:
         """Return whether Omega and the special values agree."""
-        if any(self._differ(self.at(0, i), other.at(0, i)) for i in self.indices):
+        omegas = ((self.at(self.zero, i), other.at(self.zero, i)) for i in self.weights.points())
+        if any(self._differ(*pair) for pair in omegas):
             return False
-        failures = self.special_values(
-            degree, lambda d, i, j: self.on_cover(other.at(d, i), i, j, d)
-        )
-        return next(failures, None) is None
+        return next(self.special_values(other._special), None) is None
 
     def special_value(
-        self, sources: Sequence[tuple[ConcavexBundle, GradedClass]], d: int, i: int, j: int
-    ) -> Any:
+        self, sources: Sequence[tuple[Bundle, GradedClass]], d: CurveClass, line: Line
+    ) -> Scalar:
         """Return the product of the classes of the `U_d` on the cover of a line."""
         names = {name for _, graded in sources for name in graded.variables}
         field = rational_functions((ALPHA, *self.weights.names, *sorted(names)))
-        weights, total = [embed(weight, field) for weight in self.weights.values], field.one()
+        values, total = [embed(weight, field) for weight in self.weights.values], field.one()
         for bundle, graded in sources:
             order = None if graded.degree is not None else graded.order(0, self.accuracy)
-            roots = special_roots(bundle, d, weights, i, j)
+            end = line.end[line.a]
+            roots = cover_roots(bundle, self.weights, values, line.start, line.a, end, sum(d))
             total *= graded.of_roots(roots, lambda c: embed(c, field), order)
         return total
 
-    def degree_bounds(self, degree: int) -> _Failures:
+    def degree_bounds(self) -> Failures:
         """Fact 2.6 and Remark 2.7."""
-        n = self.weights.n
-        for d in range(1, degree + 1):
+        alpha = len(self.zero)
+        for d in steps("this check", self.classes):
             term = self.term(d)
             restricted = term.pullback(0)._parts()
-            top, bottom = (part.degrees()[1] for part in restricted)
-            if restricted[0] and top - bottom > (n + 1) * d - 2:
+            top, bottom = (part.degrees()[alpha] for part in restricted)
+            if restricted[0] and top - bottom > dot(self.space.anticanonical, d) - 2:
                 yield "The bound on the degree in alpha", {"d": d}
             numerator, denominator = term._parts()
-            total = max((e[0] + e[1] for e in numerator.exponents()), default=0)
-            if total - denominator.degrees()[1] > moduli_dimension(n, d):
+            total = max((sum(tuple(e)[: alpha + 1]) for e in numerator.exponents()), default=0)
+            if total - denominator.degrees()[alpha] > self.space.moduli_dimension(d):
                 yield "The bound on the total degree", {"d": d}

@@ -1,136 +1,195 @@
-"""The generating series of mirror symmetry."""
+"""The I-function and the J-function, with the variables of the class."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from functools import cache, partial
-from typing import Any
+from collections import Counter
+from collections.abc import Callable, Sequence
+from functools import partial
+from math import gcd, prod
 
-from sage.misc.misc_c import prod
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.power_series_ring import PowerSeriesRing
 from sage.rings.rational_field import QQ
 
 from ..arithmetic.interpolation import Point
-from ..arithmetic.scalars import embed, normalized, rational_functions
+from ..arithmetic.lattice import dot, to_sage
+from ..arithmetic.scalars import embed, generator, normalized, rational_functions
+from ..arithmetic.types import CurveClass, Form, Rational, Ring, Scalar, Series
 from ..classes.graded import GradedClass
-from ..geometry.bundles import ConcavexBundle, moduli_dimension
+from ..geometry.bundle import Bundle
+from ..geometry.class_names import basis_degree, is_class_name
+from ..geometry.intersection import cohomology_of
+from ..geometry.space import Space
 from ..mirror.class_family import ClassFamily
-from ..mirror.projective import costs, exact
-from ..mirror.twist import new_multiples
-from ..runtime import limits
+from ..mirror.factors import HomogeneousTerms, denominator, multiples, polynomial_presentation
+from ..mirror.projective import exact
+from ..mirror.projective.line_twist import LineTwist
+from ..mirror.transformation import Transformation
+from ..runtime.progress import rehearse, steps
+from ..targets.cohomology import cohomology_ring
+from .novikov import novikov_series, q_names
+
+#: The coefficients of the basis classes.
+Coefficients = list[Scalar]
 
 
-def _cohomology(n: int, graded: GradedClass) -> tuple[Any, Any]:
-    """Return the classes `H` and `z` in the cohomology of `P^n` over `QQ(z, ...)`."""
-    for name in {"H", "z", "q"} & set(graded.variables):
-        raise ValueError(f"the class's variable {name} clashes with H, z or q; choose another name")
-    field = rational_functions(("z", *graded.variables))
-    h = PolynomialRing(field, "H").gen()
-    ring = h.parent().quotient(h ** (n + 1), "H")
-    return ring.gen(), ring(field.gen(0))
+def _field(space: Space, graded: GradedClass) -> Ring:
+    for name in graded.variables:
+        if name in ("z", *q_names(space)) or is_class_name(name):
+            raise ValueError(
+                f"the class's variable {name} clashes with H, z or q; choose another name"
+            )
+    return rational_functions(("z", *graded.variables))
 
 
-def _series(ring: Any, terms: list[list[Any]]) -> Any:
-    """Return the series in `q` with these coefficients of the powers of `H`."""
-    values = [ring(list(map(normalized, term))) for term in terms]
-    return PowerSeriesRing(ring, "q")(values, len(terms))
+def _series(
+    space: Space, field: Ring, terms: dict[CurveClass, Coefficients], degree: int
+) -> Series:
+    terms = {(0,) * space.picard_rank: [field.one()], **terms}
+    if space.is_projective_space:
+        h = PolynomialRing(field, "H").gen()
+        ring = h.parent().quotient(h ** (space.dimension + 1), "H")
+        values = {beta: ring(list(map(normalized, own))) for beta, own in terms.items()}
+    else:
+        ring = cohomology_ring(space, field.variable_names())
+        values = {beta: ring._element(dict(enumerate(own))) for beta, own in terms.items()}
+    return novikov_series(space, ring, values, degree)
 
 
-def _new_roots(bundle: ConcavexBundle, d: int) -> Iterator[tuple[int, int, int]]:
-    """Yield `(l, m, multiplicity)` for the roots `lH + mz` of `I_d / I_{d-1}`."""
-    for line, count in bundle._k_class().items():
-        for m in new_multiples(line, d):
-            yield line, m, count if line > 0 else -count
+class _TermsAtPoint:
+    r"""The `I_d` at `p = hz \cdot point`, as series in `h`, times `h` for each root."""
 
+    def __init__(
+        self, bundle: Bundle, graded: GradedClass, field: Ring, point: Sequence[int]
+    ) -> None:
+        self.bundle, self.graded, self.point = bundle, graded, point
+        space, self.z = bundle.space, generator(field, "z")
+        self.length = space.dimension + space.root_count + 1
+        self.ring = PowerSeriesRing(field, "point_scale", default_prec=self.length)
+        self.one = self.ring.one().add_bigoh(self.length)
+        self.untwisted = HomogeneousTerms(space, denominator(space), point, space.dimension + 1)
+        self._known: dict[tuple[Form, bool], list[Series]] = {}
 
-def i_function(
-    bundle: ConcavexBundle, graded: GradedClass, degree: int, max_degree: int | None
-) -> Any:
-    r"""Return `\sum_d q^d I_d`."""
-    n = bundle._n
-    family = ClassFamily(bundle, graded, moduli_dimension(n, degree))
-    seconds, memory = costs.mirror_table(n, -n - 1, family.growth()[1] + n, degree)
-    limits.require(f"the I-function to degree {degree}", 50 * seconds, memory)
-    h, z = _cohomology(n, graded)
+    def _lift(self, value: Scalar) -> Series:
+        return self.one * embed(value, self.ring.base_ring())
 
-    def lift(value: Any) -> Any:
-        return h.parent()(embed(value, h.parent().base_ring()))
+    def _root(self, form: Form, m: int) -> Series:
+        return self.ring([m * self.z, dot(form, self.point) * self.z], self.length)
 
-    terms, roots, scalar = [h**0], [], h**0
-    for d in range(1, degree + 1):
-        new = list(_new_roots(bundle, d))
-        # Only the roots with m = 0 are not invertible, and their multiplicities sum to 0 or more.
-        euler = prod(((a * h + m * z) ** c if m else QQ(a) ** c for a, m, c in new), h**0)
-        euler *= h ** sum(count for _, m, count in new if not m)
-        step = [(line * h + m * z, count) for line, m, count in new]
-        roots += step
-        order = graded.order(sum(count for _, count in roots), max_degree)
+    def _bracket(self, form: Form, e: int, count: int, is_exact: bool) -> Series:
+        """Return `[b(L + mz)]_e` to a power, without `L` itself; or only its Euler factors."""
+        known, sign = self._known.setdefault((form, e < 0), [self.one]), -1 if e < 0 else 1
+        for k in steps("the I-function", range(len(known), abs(e) + 1)):
+            m = k if e > 0 else 1 - k
+            root = self._root(form, m)
+            euler = root ** (sign * count) if m and self.graded.euler_power else self.one
+            if is_exact:
+                step = self.graded.of_roots([(root, sign * count)], self._lift, euler=euler)
+            else:
+                step = euler**self.graded.euler_power
+            known.append(known[-1] * step)
+        return known[abs(e)]
+
+    def _vanishing(self, degrees: dict[Form, int]) -> Series:
+        """Return the Euler factors with `m = 0`, among which parallel forms may cancel."""
+        total, powers = self.one, Counter[Form]()
+        for form in (form for form, e in degrees.items() if e < 0 and self.graded.euler_power):
+            size = gcd(*form) * (1 if next(filter(None, form)) > 0 else -1)
+            powers[tuple(entry // size for entry in form)] -= self.bundle.k_class[form]
+            total *= QQ(size) ** -self.bundle.k_class[form]
+        if min(powers.values(), default=0) < 0:
+            raise ValueError(
+                f"the I-function of {self.bundle} has a pole for the Euler class; use the Chern "
+                "polynomial, or j_function"
+            )
+        total *= prod(self._root(form, 0) ** power for form, power in powers.items())
+        return total**self.graded.euler_power
+
+    def of_lift(self, lift: Form, order: int | None) -> Series:
+        """Return one term, without the power of `z` that the space contributes."""
+        k_class = self.bundle.k_class
+        degrees = {form: dot(form, lift) for form in k_class}
+        total = self.one * self.ring(list(map(to_sage, self.untwisted.of_lift(lift).coeffs())))
+        total *= self._vanishing(degrees)
+        for form, e in degrees.items():
+            total *= self._bracket(form, e, k_class[form], order is None)
         if order is None:
-            ratio = graded.of_roots(step, lift, euler=euler)
-            terms.append(terms[-1] * ratio / (h + d * z) ** (n + 1))
-        else:
-            scalar *= euler**graded.euler_power / (h + d * z) ** (n + 1)
-            terms.append(scalar * graded.of_roots(roots, lift, order, euler=h**0))
-    return _series(h.parent(), [term.list() for term in terms])
+            return total
+        roots = [
+            (self._root(form, m), k_class[form] * (-1 if e < 0 else 1))
+            for form, e in degrees.items()
+            for m in multiples(e)
+        ]
+        return total * self.graded.of_roots(roots, self._lift, order, euler=self.one)
 
 
-def j_function(bundle: ConcavexBundle, graded: GradedClass, degree: int) -> Any:
-    r"""Return `\sum_d q^d J_d`."""
-    n, task = bundle._n, f"the J-function to degree {degree}"
-    family = ClassFamily(bundle, graded, moduli_dimension(n, degree, marks=1))
-    seconds, memory = costs.mirror_table(n, *family.growth(), degree)
-    limits.require(task, seconds * family.rough_point_count(), memory)
-    limits.require(task, seconds * family.support(family.count - 1).size(), memory)
-    h, z = _cohomology(n, graded)
-    field = h.parent().base_ring()
+def i_function(bundle: Bundle, graded: GradedClass, degree: int, max_degree: int | None) -> Series:
+    r"""Return `\sum_\beta q^\beta I_\beta`."""
+    space, field, task = (
+        bundle.space,
+        _field(bundle.space, graded),
+        f"the I-function to degree {degree}",
+    )
+    graded.order(0, max_degree)
+    rehearse(task, lambda k: i_function(bundle, graded, k, max_degree), degree, 2)
+    presented = polynomial_presentation(bundle) or bundle
+    points: list[Sequence[int]] = [(1,)]
+    if not space.is_projective_space:
+        points = [point.generators for point in cohomology_of(presented.space).points]
+    evaluators = [_TermsAtPoint(presented, graded, field, point) for point in points]
+    z, terms = generator(field, "z"), {}
+    for beta in steps(task, space.curves.classes(degree)):
+        order = graded.order(dot(bundle.first_chern_class, beta), max_degree)
+        sums = [
+            sum(own.of_lift(lift, order) for lift in steps(task, presented.space.lifts(beta)))
+            for own in evaluators
+        ]
+        terms[beta] = []
+        for k in range(space.dimension + 1):
+            values = [series[k + presented.space.root_count] for series in sums]
+            if not space.is_projective_space:
+                rows = cohomology_of(space).projection(k).tolist()
+                values = [dot(map(to_sage, row), values) for row in rows]
+            terms[beta] += [value / z ** (k + dot(space.anticanonical, beta)) for value in values]
+    return _series(space, field, terms, degree)
 
-    @cache
-    def table(point: Point) -> list[exact.Term]:
-        return list(exact.j_terms(family.twist(point), degree))
 
-    def at(d: int, h_power: int, z_power: int, point: Point) -> Any:
-        return table(point)[d - 1].coefficient(h_power, z_power)
+def _numerical_j(
+    family: ClassFamily, classes: list[CurveClass], point: Point
+) -> Callable[[CurveClass, int, int], Rational]:
+    """Return the function that gives the coefficient of a basis class and a power of `z`."""
+    twist = family.twist(point)
+    if twist.space.is_projective_space:
+        terms = list(exact.j_terms(LineTwist.of(twist), len(classes)))
+        return lambda beta, i, z_power: terms[beta[0] - 1].coefficient(i, z_power)
+    transformation = Transformation(twist, classes)
+    return lambda beta, i, z_power: to_sage(transformation.coefficient(beta, i, z_power))
 
-    def coefficient(d: int, h_power: int) -> Any:
-        rank, total = bundle._induced_rank(d) - bundle._induced_rank(0), field.zero()
-        for z_power in range(-(n + 1) * d - h_power, -1):
-            class_degree = h_power + z_power + (n + 1) * d
-            value = family.value(rank, class_degree, partial(at, d, h_power, z_power))
-            total += embed(value, field) * field.gen(0) ** z_power
+
+def j_function(bundle: Bundle, graded: GradedClass, degree: int) -> Series:
+    r"""Return `\sum_\beta q^\beta J_\beta`."""
+    space, field, task = (
+        bundle.space,
+        _field(bundle.space, graded),
+        f"the J-function to degree {degree}",
+    )
+    rehearse(task, lambda k: j_function(bundle, graded, k), degree, 2)
+    classes, z = space.curves.classes(degree), generator(field, "z")
+    top = max((space.moduli_dimension(beta, marks=1) for beta in classes), default=0)
+    family = ClassFamily([(bundle, graded)], top)
+    tables = {point: _numerical_j(family, classes, point) for point in steps(task, family.points())}
+
+    def at(beta: CurveClass, i: int, z_power: int, point: Point) -> Rational:
+        return tables[point](beta, i, z_power)
+
+    def coefficient(beta: CurveClass, i: int) -> Scalar:
+        ranks, total = family.ranks(beta, over_omega=True), field.zero()
+        lowest = -dot(space.anticanonical, beta) - basis_degree(space, i)
+        for z_power in steps(task, range(lowest, -1)):
+            value = family.value(ranks, z_power - lowest, partial(at, beta, i, z_power))
+            total += embed(value, field) * z**z_power
         return total
 
-    terms = [[coefficient(d, j) for j in range(n + 1)] for d in range(1, degree + 1)]
-    return _series(h.parent(), [[field.one()], *terms])
-
-
-def mirror_map(bundle: ConcavexBundle, degree: int) -> Any:
-    r"""Return `q \exp(I_1 / I_0)`, where `I = I_0 + I_1 H/z + \cdots` for the Euler class."""
-    factors = limits.size(sum(map(abs, bundle._k_class())) + bundle._n)
-    seconds = factors * (1e-5 * limits.size(degree) + 1e-8 * limits.size(degree) ** 2.5)
-    limits.require(
-        f"the mirror map to degree {degree}", seconds, factors * limits.size(degree) ** 2
-    )
-    value, slope, vanishing = QQ.one(), QQ.zero(), 0
-    constant, linear = [value], [slope]
-    for d in range(1, degree):
-        for line, m, count in [*_new_roots(bundle, d), (1, d, -bundle._n - 1)]:
-            value *= QQ(m or line) ** count
-            slope += QQ((count * line, m)) if m else 0
-            vanishing += 0 if m else count
-        constant.append(0 if vanishing else value)
-        linear.append(value * {0: slope, 1: 1}.get(vanishing, 0))
-    ring = PolynomialRing(QQ, "q")
-    exponent = ring(linear)._mul_trunc_(ring(constant).inverse_series_trunc(degree), degree)
-    return PowerSeriesRing(QQ, "q")(exponent._exp_series(degree) << 1, degree + 1)
-
-
-def triple_intersection(bundle: ConcavexBundle) -> Any:
-    r"""Return `\int H^3 e(V^+) / e(V^-)` for a critical bundle."""
-    n, t, total = bundle._n, PolynomialRing(QQ, "t").gen(), QQ.one()
-    for summand, copies in bundle._summands:
-        part, side = ConcavexBundle(n, summand.text()), summand.side(n)
-        chern = prod((1 + line * t) ** (side * count) for line, count in part._k_class().items())
-        top = PowerSeriesRing(QQ, "t", default_prec=n + 2)(chern)[part.rank()]
-        total *= top ** (side * copies)
-    return total
+    basis = range(space.point_count)
+    terms = {beta: [coefficient(beta, i) for i in basis] for beta in steps(task, classes)}
+    return _series(space, field, terms, degree)

@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
-from typing import Any, NoReturn
+from typing import NoReturn
 
 from sage.matrix.constructor import matrix
 from sage.modules.free_module_element import vector
 from sage.structure.sage_object import SageObject
 
 from ..arithmetic.scalars import embed, normalized, rational_functions
+from ..arithmetic.types import RingElement
 from ..runtime.arguments import choice
-from ..runtime.interrupts import safe_interrupts
+from ..runtime.interrupts import guard_methods
 from .solver import SYSTEMS, LinearSolver
 
 _INDICES = dict(zip(SYSTEMS, ("irs", "is", "ij", "sj")))
 
 
+@guard_methods
 class LinearSystems(SageObject):
     r"""
     The systems (1) to (4) of section 3 of the paper, for the coefficients `w_{\mu\nu}` of
@@ -37,11 +39,10 @@ class LinearSystems(SageObject):
         (0, 0, 1, 0, -2, 1)
     """
 
-    @safe_interrupts()
     def __init__(self, solver: LinearSolver, d: int) -> None:
         self._solver, self._d, self._systems = solver, d, solver.equations(d)
 
-    def _names(self, name: Any) -> tuple[str, ...]:
+    def _names(self, name: str | None) -> tuple[str, ...]:
         return SYSTEMS if name is None else (choice(name, "system", SYSTEMS),)
 
     def unknowns(self) -> list[tuple[int, int]]:
@@ -56,7 +57,7 @@ class LinearSystems(SageObject):
         """
         return self._solver.unknowns(self._d)
 
-    def labels(self, name: Any = None) -> list[tuple[str, dict[str, int]]]:
+    def labels(self, name: str | None = None) -> list[tuple[str, dict[str, int]]]:
         r"""
         Return the system and the indices of each row.
 
@@ -75,7 +76,7 @@ class LinearSystems(SageObject):
             for equation in self._systems[system]
         ]
 
-    def matrix(self, name: Any = None) -> Any:
+    def matrix(self, name: str | None = None) -> RingElement:
         r"""
         Return the matrix, over the field of the weights. Lines divide the stacked systems.
 
@@ -93,7 +94,7 @@ class LinearSystems(SageObject):
         result.subdivide([sum(map(len, systems[:k])) for k in range(1, len(systems))], [])
         return result
 
-    def right_side(self, name: Any = None) -> Any:
+    def right_side(self, name: str | None = None) -> RingElement:
         r"""
         Return the right-hand side, over the field of the weights and the class's variables.
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
-from typing import Any
 
 from sage.categories.monoids import Monoids
 from sage.misc.misc_c import prod
@@ -13,23 +12,32 @@ from sage.structure.parent import Parent
 from sage.structure.richcmp import op_EQ, op_NE
 from sage.structure.unique_representation import UniqueRepresentation
 
-from ..classes.multiplicative import MultiplicativeClass
-from ..cohomology.ring import EquivariantCohomologyRing, _read_class
+from ..arithmetic.rings import unavailable
+from ..arithmetic.types import CurveClass, Data, Given, Key, Ring, RingElement
+from ..classes.multiplicative import MultiplicativeClass, wrapped_class
+from ..cohomology.ring import read_class
 from ..cohomology.weights import Weights
-from ..geometry.bundles import ConcavexBundle, _checked_bundle
-from ..runtime.arguments import base_dimension, integer, shown
+from ..geometry.bundle_text import require_base
+from ..geometry.space_text import read_space
+from ..runtime import limits
+from ..runtime.arguments import integer, is_sequence, shown
+from ..runtime.interrupts import guard_methods
+from ..runtime.progress import steps
 from ..storage import saving
+from ..targets.bundles import ConcavexBundle, plain_bundle
 from . import sequences
-from .checks import CheckResult, _Checker, _outcome
+from .checks import Checker, CheckResult
 from .sequences import Generator, Source
 
 
+@guard_methods
 class EulerSequence(MonoidElement):
     r"""
     An element of an :class:`~sage_eulerdata.EulerDataMonoid`: a lazy sequence of classes.
 
     ``Q[d]`` is its term in the cohomology of `N_d`, and ``Q[0]`` is `\Omega`. Two elements are
-    equal if they are products of the same sequences.
+    equal if they are products of the same sequences. Terms exist on products of projective spaces.
+    There, a check takes a total degree, or a curve class for all of its parts.
 
     EXAMPLES::
 
@@ -41,35 +49,43 @@ class EulerSequence(MonoidElement):
         The gluing identity holds up to degree 3
     """
 
-    def __init__(self, parent: Any, generators: Iterable[Generator]) -> None:
+    def __init__(self, parent: Ring, generators: Iterable[Generator]) -> None:
         MonoidElement.__init__(self, parent)
         self._generators = tuple(sorted(generators, key=lambda generator: generator.key))
 
-    def __getitem__(self, d: Any) -> Any:
+    subs = substitute = unavailable("subs", "substitute in a term, as in Q[2].subs(alpha=0)")
+
+    def __getitem__(self, d: Given) -> RingElement:
         if isinstance(d, slice):
             if d.stop is None:
                 raise ValueError("the sequence is infinite, so a slice needs an end")
-            ends = (integer(end, "the degree", 0) for end in (d.start or 0, d.stop))
-            return [self[k] for k in range(*ends)[:: d.step]]
-        d = integer(d, "the degree", 0)
-        terms = [generator.term(d) for generator in self._generators]
-        return prod(terms) if terms else self.parent().cohomology_ring(d).one()
+            ends = [integer(end, "the degree", 0) for end in (d.start or 0, d.stop)]
+            return [self[k] for k in steps("these terms", range(*ends)[:: d.step])]
+        return self._term(self.parent()._curve_class(d))
 
-    def __iter__(self) -> Iterator[Any]:
+    def _term(self, beta: CurveClass) -> RingElement:
+        return sequences.product_term(self._generators, self.parent()._weights, beta)
+
+    def __iter__(self) -> Iterator[RingElement]:
         raise TypeError("the sequence is infinite; take a slice, such as Q[:3]")
 
-    def _checker(self, degree: int, *others: EulerSequence) -> _Checker:
-        """Return a checker whose accuracy allows for the truncated classes among the factors."""
-        self[degree]  # a refusal comes before any other work
+    def _checker(self, degree: Given, *others: EulerSequence) -> tuple[Checker, Key]:
+        """Return a checker whose accuracy allows for the truncated factors, and the degree."""
+        weights = self.parent()._weights
+        space, zero = weights.space, (0,) * weights.space.picard_rank
+        if is_sequence(degree):
+            beta = space.curve_class(degree)
+            degree, classes = space.key(beta), space.curves.parts(beta)
+        else:
+            classes = space.curves.classes(degree := integer(degree, "the degree", 1))
+        self._term(classes[-1])  # a refusal comes before any other work
         sources = [g.source for element in (self, *others) for g in element._generators if g.source]
         accuracy = min((s.max_degree for s in sources if s.max_degree is not None), default=None)
         if accuracy is not None:  # an Omega of negative degree lowers the errors of the terms
-            for source in sources:
-                power = source.multiplicative_class._graded.euler_power
-                accuracy += min(0, power * source.bundle._induced_rank(0))
-        return _Checker(self.__getitem__, self.parent()._weights, accuracy)
+            accuracy += sum(min(0, source.lowest_degree(zero)) for source in sources)
+        return Checker(self._term, weights, classes, accuracy), degree
 
-    def check_gluing(self, degree: Any) -> CheckResult:
+    def check_gluing(self, degree: Given) -> CheckResult:
         r"""
         Check the gluing identity of Definition 2.1 for all `d` up to ``degree``:
 
@@ -84,10 +100,10 @@ class EulerSequence(MonoidElement):
             sage: EulerData(ConcavexBundle(2, [-3])).check_gluing(2)
             The gluing identity holds up to degree 2
         """
-        degree = integer(degree, "the degree", 1)
-        return _outcome("The gluing identity", degree, self._checker(degree).gluing(degree))
+        checker, degree = self._checker(degree)
+        return checker.outcome("The gluing identity", degree, checker.gluing())
 
-    def check_reciprocity(self, degree: Any) -> CheckResult:
+    def check_reciprocity(self, degree: Given) -> CheckResult:
         r"""
         Check the three identities of Fact 2.2 for all `d` up to ``degree``.
 
@@ -97,17 +113,18 @@ class EulerSequence(MonoidElement):
             sage: EulerData(ConcavexBundle(2, [-3])).check_reciprocity(2)
             Reciprocity holds up to degree 2
         """
-        degree = integer(degree, "the degree", 1)
-        return _outcome("Reciprocity", degree, self._checker(degree).reciprocity(degree))
+        checker, degree = self._checker(degree)
+        return checker.outcome("Reciprocity", degree, checker.reciprocity())
 
     def check_special_values(
-        self, degree: Any, bundle: Any = None, multiplicative_class: Any = "euler"
+        self, degree: Given, bundle: Given = None, multiplicative_class: Given = None
     ) -> CheckResult:
         r"""
         Check that `Q_d(\lambda_i)` at `\alpha = (\lambda_i - \lambda_j)/d` is the class of `U_d`
         on the `d`-fold cover of the line from `p_i` to `p_j` (Fact 2.6).
 
-        For a sequence of your own, name the bundle and the class to compare with.
+        The bundle and the class to compare with are the sequence's own unless they are given.
+        A sequence of your own needs a bundle, and its class defaults to the Euler class.
 
         EXAMPLES::
 
@@ -118,18 +135,28 @@ class EulerSequence(MonoidElement):
             sage: Q.check_special_values(2, ConcavexBundle(2, [2, 1]), "chern")
             The formula for the special values fails at d = 1, i = 0, j = 1
         """
-        degree = integer(degree, "the degree", 1)
-        checker = self._checker(degree)
         sources = [generator.source for generator in self._generators]
         if bundle is not None:
-            sources = [self.parent()._source(bundle, multiplicative_class, None)]
+            own = {source.graded for source in sources if source}
+            if multiplicative_class is None and len(own) > 1:
+                raise ValueError("the factors have different classes; name the one to compare with")
+            default = wrapped_class(own.pop()) if own else "euler"
+            b = default if multiplicative_class is None else multiplicative_class
+            sources = [self.parent()._source(bundle, b, None)]
         if None in sources:
             raise ValueError("a sequence of your own has no bundle; pass one to compare with")
-        pairs = [(s.bundle, s.multiplicative_class._graded) for s in sources if s]
-        failures = checker.special_values(degree, partial(checker.special_value, pairs))
-        return _outcome("The formula for the special values", degree, failures)
+        pairs = [(source.bundle, source.graded) for source in sources if source]
+        if multiplicative_class is not None:
+            pairs = [(v, MultiplicativeClass(multiplicative_class)._plain) for v, _ in pairs]
+        checker, degree = self._checker(degree)
+        if checker.accuracy is None and any(graded.degree is None for _, graded in pairs):
+            # An infinite series differs from the exact terms, if at all, within their degree.
+            checker.weights.require_graded()
+            checker.accuracy = max(int(checker.term(d).degree()) for d in checker.classes) + 2
+        failures = checker.special_values(partial(checker.special_value, pairs))
+        return checker.outcome("The formula for the special values", degree, failures)
 
-    def check_degree_bounds(self, degree: Any) -> CheckResult:
+    def check_degree_bounds(self, degree: Given) -> CheckResult:
         r"""
         Check that `I_d^* Q_d` has degree at most `(n+1)d - 2` in `\alpha`, and `Q_d` at most
         `(n+1)d + n - 3` in `\kappa` and `\alpha` together, for all `d` up to ``degree``.
@@ -143,10 +170,10 @@ class EulerSequence(MonoidElement):
             sage: Q.hypergeometric_data().check_degree_bounds(2)
             The bound on the degree in alpha fails at d = 1
         """
-        degree = integer(degree, "the degree", 1)
-        return _outcome("Each degree bound", degree, self._checker(degree).degree_bounds(degree))
+        checker, degree = self._checker(degree)
+        return checker.outcome("Each degree bound", degree, checker.degree_bounds())
 
-    def is_linked(self, other: Any, degree: Any) -> bool:
+    def is_linked(self, other: Given, degree: Given) -> bool:
         r"""
         Return whether the two have the same `\Omega`, and the same special values up to ``degree``.
 
@@ -157,16 +184,23 @@ class EulerSequence(MonoidElement):
             sage: Q.is_linked(Q.hypergeometric_data(), 2), Q.is_linked(Q * Q, 2)
             (True, False)
         """
-        degree, other = integer(degree, "the degree", 1), self.parent()(other)
-        return self._checker(degree, other).is_linked(other._checker(degree, self), degree)
+        other = self.parent()(other)
+        return self._checker(degree, other)[0].is_linked(other._checker(degree, self)[0])
 
-    def _mul_(self, other: EulerSequence) -> Any:
-        return self.parent().element_class(self.parent(), self._generators + other._generators)
+    def _mul_(self, other: EulerSequence) -> EulerSequence:
+        return self.parent()._product(self._generators + other._generators)
+
+    def __pow__(self, exponent: Given, modulus: None = None) -> EulerSequence:
+        if modulus is not None or not isinstance(self, EulerSequence):
+            return NotImplemented
+        exponent = integer(exponent, "the power of Euler data", 0)
+        limits.require_items("this power of Euler data", 10 * exponent * len(self._generators))
+        return self if exponent == 1 else self.parent()._product(self._generators * exponent)
 
     def _keys(self) -> tuple[str, ...]:
         return tuple(generator.key for generator in self._generators)
 
-    def _richcmp_(self, other: EulerSequence, op: int) -> Any:
+    def _richcmp_(self, other: EulerSequence, op: int) -> bool:
         if op not in (op_EQ, op_NE):
             return NotImplemented
         return (self._keys() == other._keys()) == (op == op_EQ)
@@ -185,11 +219,12 @@ class EulerSequence(MonoidElement):
     def _latex_(self) -> str:
         return r" \cdot ".join(generator.formula for generator in self._generators) or "1"
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> saving.Reduction:
         factors = [generator.data() for generator in self._generators]
         return saving.reduction("sequence", {**self.parent()._data(), "factors": factors})
 
 
+@guard_methods
 class EulerDataMonoid(UniqueRepresentation, Parent):
     r"""
     Sequences of classes on the `N_d` under the termwise product.
@@ -200,7 +235,7 @@ class EulerDataMonoid(UniqueRepresentation, Parent):
 
     INPUT:
 
-    - ``n`` -- the dimension of the projective space
+    - ``n`` -- the target, or the dimension of a projective space
     - ``weights`` -- as for :class:`~sage_eulerdata.EquivariantCohomologyRing`
 
     EXAMPLES::
@@ -221,15 +256,25 @@ class EulerDataMonoid(UniqueRepresentation, Parent):
     Element = EulerSequence
 
     @staticmethod
-    def __classcall_private__(cls: Any, n: Any, weights: Any = None) -> Any:
-        torus = Weights(base_dimension(n), weights)
-        return UniqueRepresentation.__classcall__(cls, torus.n, torus)
+    def __classcall_private__(cls: type, n: Given, weights: Given = None) -> Ring:
+        space = read_space(n)
+        return UniqueRepresentation.__classcall__(cls, space, Weights(space, weights))
 
-    def __init__(self, n: Any, weights: Any = None) -> None:
-        self._n, self._weights = n, weights
+    def __init__(self, n: Given, weights: Given = None) -> None:
+        self._space, self._weights = n, weights
         Parent.__init__(self, category=Monoids().Commutative())
 
-    def cohomology_ring(self, d: Any = 0) -> Any:
+    def _curve_class(self, d: Given) -> CurveClass:
+        if not is_sequence(d) and integer(d, "the degree") == 0:
+            d = (0,) * self._space.picard_rank
+        beta: CurveClass = self._space.curve_class(d, zero_is_allowed=True)
+        return beta
+
+    def _product(self, generators: Iterable[Generator]) -> EulerSequence:
+        element: EulerSequence = self.element_class(self, generators)
+        return element
+
+    def cohomology_ring(self, d: Given = 0) -> Ring:
         r"""
         Return the ring of the terms of degree `d`, before any further variable extends it.
 
@@ -239,9 +284,9 @@ class EulerDataMonoid(UniqueRepresentation, Parent):
             sage: EulerDataMonoid(1, weights=[1, 2]).cohomology_ring(3)
             Equivariant cohomology ring of N_3 for P^1 with weights (1, 2)
         """
-        return EquivariantCohomologyRing(self._n, d, self._weights)
+        return sequences.term_ring(self._weights, self._curve_class(d))
 
-    def one(self) -> Any:
+    def one(self) -> EulerSequence:
         r"""
         Return the sequence whose terms are all 1.
 
@@ -251,9 +296,9 @@ class EulerDataMonoid(UniqueRepresentation, Parent):
             sage: EulerDataMonoid(2).one()[:3]
             [1, 1, 1]
         """
-        return self.element_class(self, ())
+        return self._product(())
 
-    def some_elements(self) -> list[Any]:
+    def some_elements(self) -> list[EulerSequence]:
         r"""
         Return a few elements, for Sage's ``TestSuite``.
 
@@ -263,59 +308,66 @@ class EulerDataMonoid(UniqueRepresentation, Parent):
             sage: EulerDataMonoid(1).some_elements()[1]
             Hypergeometric data of O(1) on P^1 for the Euler class
         """
-        concave = self._hypergeometric(self._source(ConcavexBundle(self._n, [-1]), "euler", None))
-        return [self.one(), self._an_element_(), concave]
+        return [self.one(), self._an_element_(), self._of_line_bundle(-1)]
 
-    def _an_element_(self) -> Any:
-        return self._hypergeometric(self._source(ConcavexBundle(self._n, [1]), "euler", None))
+    def _of_line_bundle(self, sign: int) -> EulerSequence:
+        bundle = ConcavexBundle(self._space, [[sign * a for a in self._space.curves.grading]])
+        return self._hypergeometric(self._source(bundle, "euler", None))
 
-    def _source(self, bundle: Any, multiplicative_class: Any, max_degree: Any) -> Source:
-        _checked_bundle(bundle)._require_base(self._n)
-        b = MultiplicativeClass(multiplicative_class)
-        self._weights.checked_variables(b._graded.variables)
-        return Source(
-            bundle, b, None if max_degree is None else integer(max_degree, "max_degree", 0)
-        )
+    def _an_element_(self) -> EulerSequence:
+        return self._of_line_bundle(1)
 
-    def _hypergeometric(self, source: Source) -> Any:
-        return self.element_class(self, [sequences.hypergeometric(source, self._weights)])
+    def _source(self, bundle: Given, multiplicative_class: Given, max_degree: Given) -> Source:
+        require_base(self._space, plain_bundle(bundle).space, str(bundle))
+        graded = MultiplicativeClass(multiplicative_class)._plain
+        self._weights.checked_variables(graded.variables)
+        cut = None if max_degree is None else integer(max_degree, "max_degree", 0)
+        return Source(plain_bundle(bundle), graded, cut)
 
-    def _element_constructor_(self, terms: Any) -> Any:
+    def _hypergeometric(self, source: Source) -> EulerSequence:
+        return self._product([sequences.hypergeometric(source, self._weights)])
+
+    def _element_constructor_(self, terms: Given) -> EulerSequence:
         if isinstance(terms, EulerSequence):
             raise ValueError(f"{shown(terms)} has another space or other weights than the {self}")
-        return self.element_class(self, [sequences.wrapped(terms, self._weights)])
+        return self._product([sequences.wrapped(terms, self._weights)])
 
-    def __contains__(self, value: Any) -> bool:
+    def __contains__(self, value: object) -> bool:
         return isinstance(value, EulerSequence) and value.parent() is self
 
     def _repr_(self) -> str:
-        return f"Monoid of Euler data on P^{self._n}{self._weights.text()}"
+        return f"Monoid of Euler data on {self._space.text()}{self._weights.text()}"
 
     def _latex_(self) -> str:
-        return rf"\mathcal{{E}}(\mathbb{{P}}^{{{self._n}}})"
+        return rf"\mathcal{{E}}({self._space.latex()})"
 
-    def _data(self) -> dict[str, Any]:
-        return {"base": [self._n], "weights": self._weights.data()}
+    def _data(self) -> Data:
+        return {"base": self._space.data(), "weights": self._weights.data()}
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> saving.Reduction:
         return saving.reduction("monoid", self._data())
 
 
+def _read_terms(monoid: EulerDataMonoid, data: Data) -> EulerSequence:
+    terms = map(read_class, data["terms"])
+    return monoid._element_constructor_({monoid._space.key(t._model.beta): t for t in terms})
+
+
 #: How each kind of factor is rebuilt in a monoid from its plain data.
-_FACTOR_READERS: dict[str, Callable[[Any, dict[str, Any]], Any]] = {
+FACTOR_READERS: dict[str, Callable[[EulerDataMonoid, Data], EulerSequence]] = {
     "hypergeometric": lambda monoid, data: monoid._hypergeometric(Source.from_data(data)),
-    "terms": lambda monoid, data: monoid(list(map(_read_class, data["terms"]))),
+    "terms": _read_terms,
 }
 
 
-def _read_monoid(data: dict[str, Any]) -> Any:
-    (n,) = data["base"]
-    return EulerDataMonoid(n, Weights.from_data(n, data["weights"]))
+def _read_monoid(data: Data) -> EulerDataMonoid:
+    weights = Weights.from_data(data["base"], data["weights"])
+    return EulerDataMonoid(weights.space, weights)
 
 
-def _read_sequence(data: dict[str, Any]) -> Any:
+def _read_sequence(data: Data) -> EulerSequence:
     monoid = _read_monoid(data)
-    factors = [_FACTOR_READERS[factor["kind"]](monoid, factor) for factor in data["factors"]]
+    factors = [FACTOR_READERS[factor["kind"]](monoid, factor) for factor in data["factors"]]
     return prod(factors) if factors else monoid.one()
 
 

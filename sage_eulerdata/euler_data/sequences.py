@@ -3,47 +3,59 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable, Iterable, Mapping
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import islice
-from typing import Any
 
 from sage.misc.latex import latex
 from sage.rings.integer import Integer
 from sage.structure.element import Element
 
 from ..arithmetic.scalars import scalar
-from ..classes.multiplicative import MultiplicativeClass
-from ..cohomology.element import EquivariantCohomologyClass
-from ..cohomology.ring import EquivariantCohomologyRing
-from ..cohomology.weights import Weights
-from ..geometry.bundles import ConcavexBundle
+from ..arithmetic.types import CurveClass, Data, Given, Ring, RingElement
+from ..classes.graded import GradedClass
+from ..classes.multiplicative import wrapped_class
+from ..cohomology.element import EquivariantCohomologyClass, class_data
+from ..cohomology.model import Model
+from ..cohomology.ring import ring_of
+from ..cohomology.weights import Weights, require_projective_product
+from ..geometry.bundle import Bundle
 from ..runtime.arguments import shown
-from .terms import hypergeometric_term
+from ..runtime.progress import steps
+from ..targets.bundles import ConcavexBundle
+from .hypergeometric import hypergeometric_term
+
+#: Gives the term of a curve class, up to a cohomological degree unless that is None.
+Term = Callable[[CurveClass, int | None], RingElement]
 
 
 @dataclass(frozen=True)
 class Source:
     """A bundle, a class, and the degree at which the class is cut off, if any."""
 
-    bundle: ConcavexBundle
-    multiplicative_class: MultiplicativeClass
+    bundle: Bundle
+    graded: GradedClass
     max_degree: int | None
 
-    def data(self) -> dict[str, Any]:
+    def lowest_degree(self, beta: CurveClass) -> int:
+        """Return the degree of the first part of a term."""
+        return self.graded.euler_power * self.bundle.induced_rank(beta)
+
+    def data(self) -> Data:
         """Return the source as plain data."""
         return {
-            "bundle": self.bundle._data(),
-            "class": self.multiplicative_class._data(),
+            "bundle": self.bundle.data(),
+            "class": self.graded.data(),
             "max_degree": self.max_degree,
         }
 
     @staticmethod
-    def from_data(data: dict[str, Any]) -> Source:
+    def from_data(data: Data) -> Source:
         """Invert :meth:`data`."""
-        bundle = ConcavexBundle._from_data(data["bundle"])
-        return Source(bundle, MultiplicativeClass._from_data(data["class"]), data["max_degree"])
+        bundle = Bundle.from_data(data["bundle"])
+        return Source(bundle, GradedClass.from_data(data["class"]), data["max_degree"])
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,20 +65,56 @@ class Generator:
     key: str
     text: str
     formula: str
-    term: Callable[[int], Any]
-    data: Callable[[], dict[str, Any]]
+    term: Term
+    data: Callable[[], Data]
     source: Source | None = None
 
+    @property
+    def max_degree(self) -> int | None:
+        """The degree up to which the terms are known, or None for all."""
+        return self.source.max_degree if self.source else None
 
-def of_source(
-    letter: str, source: Source, term: Callable[[int], Any], data: Callable[[], dict[str, Any]]
-) -> Generator:
+    def lowest_degree(self, beta: CurveClass) -> int:
+        """Return a bound for the degree of the first part of a term."""
+        if self.source:
+            return self.source.lowest_degree(beta)
+        return min(self.term(beta, None)._graded_parts(), default=0)
+
+
+def term_ring(weights: Weights, beta: CurveClass) -> Ring:
+    """Return the ring of a term, before any further variable extends it."""
+    require_projective_product(weights.space, "Q[d]")
+    return ring_of(Model(weights, beta))
+
+
+def product_term(
+    generators: Sequence[Generator], weights: Weights, beta: CurveClass
+) -> RingElement:
+    """Return the term of a product. If a factor is cut off, that is only the part that is known."""
+    if len(generators) == 1:
+        return generators[0].term(beta, generators[0].max_degree)
+    total = term_ring(weights, beta).one()
+    if all(generator.max_degree is None for generator in generators):
+        for generator, count in Counter(generators).items():
+            total *= generator.term(beta, None) ** count
+        return total
+    lows = [generator.lowest_degree(beta) for generator in generators]
+    room = min(g.max_degree - low for g, low in zip(generators, lows) if g.max_degree is not None)
+    parts = [total] + [0 * total] * room
+    for generator, low in steps("this product", zip(generators, lows)):
+        sums = [0, *(generator.term(beta, low + k) for k in steps("this product", range(room + 1)))]
+        own = [b - a for a, b in zip(sums, sums[1:])]
+        parts = [sum(parts[i] * own[k - i] for i in range(k + 1)) for k in range(room + 1)]
+    return sum(parts, 0 * total)
+
+
+def of_source(letter: str, source: Source, term: Term, data: Callable[[], Data]) -> Generator:
     """Return the Euler data ``Q`` or the hypergeometric data ``P`` of a source."""
     title = {"Q": "Euler data", "P": "Hypergeometric data"}[letter]
     cut = "" if source.max_degree is None else f" up to degree {source.max_degree}"
-    bundle, b = source.bundle, source.multiplicative_class
+    bundle, b = ConcavexBundle(source.bundle), wrapped_class(source.graded)
     return Generator(
-        letter + repr((bundle._key(), b._key(), source.max_degree)),
+        letter + json.dumps([source.bundle.data(), source.graded.key, source.max_degree]),
         f"{title} of {bundle} for the {b}{cut}",
         rf"{letter}\left({latex(bundle)};\ {latex(b)}\right)",
         term,
@@ -77,17 +125,16 @@ def of_source(
 
 def hypergeometric(source: Source, weights: Weights) -> Generator:
     """Return the hypergeometric data of a source."""
-    graded = source.multiplicative_class._graded
 
     @cache
-    def term(d: int) -> Any:
-        return hypergeometric_term(source.bundle, graded, weights, d, source.max_degree)
+    def term(beta: CurveClass, max_degree: int | None) -> RingElement:
+        return hypergeometric_term(source.bundle, source.graded, weights, beta, max_degree)
 
     return of_source("P", source, term, lambda: {"kind": "hypergeometric", **source.data()})
 
 
-def _as_term(value: Any, weights: Weights, d: int) -> Any:
-    ring = EquivariantCohomologyRing(weights.n, d, weights)
+def _as_term(value: Given, weights: Weights, beta: CurveClass) -> RingElement:
+    ring, d = term_ring(weights, beta), weights.space.key(beta)
     if not isinstance(value, EquivariantCohomologyClass):
         value = scalar(value, f"term {d} of the sequence")
         return ring._holding([value])(value)
@@ -96,36 +143,58 @@ def _as_term(value: Any, weights: Weights, d: int) -> Any:
     return value
 
 
-def wrapped(terms: Any, weights: Weights) -> Generator:
+def _from_table(terms: Mapping[Given, Given], weights: Weights) -> Generator:
+    space = weights.space
+    if space.picard_rank == 1 and set(terms) != set(range(len(terms))):
+        raise ValueError("the keys of the terms must be the degrees 0, 1, 2, ... without gaps")
+    classes = {space.curve_class(d, zero_is_allowed=True): d for d in terms}
+    known = {beta: _as_term(terms[classes[beta]], weights, beta) for beta in sorted(classes)}
+    data = {"kind": "terms", "terms": list(map(class_data, known.values()))}
+
+    def term(beta: CurveClass) -> RingElement:
+        if beta not in known and space.picard_rank > 1:
+            raise IndexError(f"the sequence was given no term of degree {beta}")
+        return known[beta] if beta in known else _listed(list(known), beta[0])
+
+    return _user_sequence(json.dumps(data), term, lambda: data)
+
+
+def wrapped(terms: Given, weights: Weights) -> Generator:
     """Return a user's function of the degree, or list, dictionary or iterator of terms."""
-    if isinstance(terms, (list, tuple, Mapping)):
-        if isinstance(terms, Mapping) and set(terms) != set(range(len(terms))):
-            raise ValueError("the keys of the terms must be the degrees 0, 1, 2, ... without gaps")
-        known = [_as_term(terms[d], weights, d) for d in range(len(terms))]
-        data = {"kind": "terms", "terms": [term._data() for term in known]}
-        return _user_sequence(json.dumps(data), lambda d: _listed(known, d), lambda: data)
+    if isinstance(terms, Mapping):
+        return _from_table(terms, weights)
     if isinstance(terms, (str, Element)) or not (callable(terms) or isinstance(terms, Iterable)):
         raise TypeError(f"expected a function of the degree or a list of terms, not {shown(terms)}")
-    stream, seen = iter(()) if callable(terms) else iter(terms), []  # type: ignore[var-annotated]
+    if not callable(terms) and weights.space.picard_rank > 1:
+        raise TypeError("on a product, give a function of the curve class or a dictionary of terms")
+    if isinstance(terms, (list, tuple)):
+        return _from_table(dict(enumerate(terms)), weights)
+    stream = iter(() if callable(terms) else terms)
+    seen: list[Given] = []
 
     @cache
-    def term(d: int) -> Any:
+    def term(beta: CurveClass) -> RingElement:
         if callable(terms):
-            return _as_term(terms(Integer(d)), weights, d)
-        seen.extend(islice(stream, max(d + 1 - len(seen), 0)))
-        return _as_term(_listed(seen, d), weights, d)
+            return _as_term(terms(weights.space.key(tuple(map(Integer, beta)))), weights, beta)
+        seen.extend(islice(stream, max(beta[0] + 1 - len(seen), 0)))
+        return _as_term(_listed(seen, beta[0]), weights, beta)
 
-    def unsaveable() -> dict[str, Any]:
+    def unsaveable() -> Data:
         raise TypeError("a sequence given by a function or iterator cannot be saved; use a list")
 
     return _user_sequence(str(id(terms)), term, unsaveable)
 
 
-def _listed(terms: list[Any], d: int) -> Any:
+def _listed(terms: list[Given], d: int) -> Given:
     if d >= len(terms):
         raise IndexError(f"the sequence was given only up to degree {len(terms) - 1}, not {d}")
     return terms[d]
 
 
-def _user_sequence(key: str, term: Callable[[int], Any], data: Callable[[], Any]) -> Generator:
+def _user_sequence(
+    key: str, whole: Callable[[CurveClass], RingElement], data: Callable[[], Data]
+) -> Generator:
+    def term(beta: CurveClass, max_degree: int | None) -> RingElement:
+        return whole(beta) if max_degree is None else whole(beta)._up_to_degree(max_degree)
+
     return Generator("S" + key, "Sequence of classes", r"\{Q_d\}", term, data)

@@ -9,15 +9,14 @@ monomial in the variables of the class is a right-hand side of its own.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
 from math import comb
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from sage.matrix.constructor import matrix
 from sage.misc.misc_c import prod
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
-from sage.rings.rational_field import QQ
 
+from ..arithmetic.interpolation import interpolate
 from ..arithmetic.scalars import (
     embed,
     normal_parts,
@@ -27,12 +26,14 @@ from ..arithmetic.scalars import (
     substituted,
     unused_name,
 )
+from ..arithmetic.types import Exponents, Polynomial, Scalar
 from ..classes.graded import GradedClass
-from ..cohomology.weights import ALPHA, KAPPA, Weights, interpolate
-from ..geometry.bundles import ConcavexBundle, moduli_dimension
-from ..runtime import limits
-from ..runtime.progress import each
+from ..cohomology.weights import ALPHA, Weights
+from ..geometry.bundle import Bundle
+from ..runtime.progress import steps
+from .linearization import cover_roots
 
+KAPPA = "kappa"
 SYSTEMS = ("gluing", "reciprocity", "special_values", "degree_bound")
 
 
@@ -41,24 +42,16 @@ class Equation(NamedTuple):
 
     label: tuple[int, ...]
     stage: int
-    row: list[Any]
-    value: Any
+    row: list[Scalar]
+    value: Scalar
 
 
-def special_roots(
-    bundle: ConcavexBundle, d: int, weights: Sequence[Any], i: int, j: int
-) -> list[tuple[Any, int]]:
-    """Return the weights of `U_d` on the `d`-fold cover of the line from `p_i` to `p_j`."""
-    # Virtual weights must cancel as formulas, before any of them is specialized to 0.
-    symbols = PolynomialRing(QQ, len(weights), "w").gens()
-    step = (symbols[i] - symbols[j]) / max(d, 1)
-    roots = bundle._cover_weights(d, symbols[i], step, symbols)
-    values, zero = dict(zip(symbols, weights)), 0 * weights[0]
-    return [(sum((c * values[w] for c, w in root), zero), count) for root, count in roots.items()]
+class SingularWeightsError(ValueError):
+    """The systems do not determine `Q_d` at these weights."""
 
 
-def _singular(reason: str) -> ValueError:
-    return ValueError(
+def _singular(reason: str) -> SingularWeightsError:
+    return SingularWeightsError(
         f"these weights make the linear system singular: {reason}; "
         "choose other weights, or the default algorithm, which allows any"
     )
@@ -72,67 +65,54 @@ class LinearSolver:
     """
 
     def __init__(
-        self, bundle: ConcavexBundle, graded: GradedClass, weights: Weights, order: int | None
+        self, bundle: Bundle, graded: GradedClass, weights: Weights, order: int | None
     ) -> None:
-        self.bundle, self.graded, self.order, self.n = bundle, graded, order, weights.n
+        self.bundle, self.graded, self.order, self.n = bundle, graded, order, bundle.space.dimension
         self.weights = weights
         names = (*weights.names, *graded.variables)
         self.field = rational_functions((KAPPA, ALPHA, unused_name("marker", names), *names))
         self.kappa, self.alpha, self.marker = self.field.gens()[:3]
         self.small_field = rational_functions(weights.names)
         self.lambdas = [embed(weight, self.field) for weight in weights.values]
-        self.terms: list[Any] = [None]
-        self.restrictions: list[Any] = [None]  # Q_d at kappa = lambda_i
+        self.terms: list[Scalar] = [None]
+        self.restrictions: list[Scalar] = [None]  # Q_d at kappa = lambda_i
 
-    @staticmethod
-    def require(bundle: ConcavexBundle, graded: GradedClass, variables: int, d: int) -> None:
-        """Refuse a degree that is out of reach, for weights in so many variables."""
-        dimension = limits.size(moduli_dimension(bundle._n, d))
-        unknowns = (dimension + 2) ** 2 / 2
-        groups = max(1, len(graded.scales) + len(graded.parameters))
-        sides = limits.power(limits.size(bundle._induced_rank(d)) + 2, groups)
-        entry = unknowns * 1e-9
-        if variables:
-            entry = 1e-7 * limits.binomial(
-                dimension + limits.size(variables), limits.size(variables)
-            )
-        seconds = unknowns**2 * (unknowns + sides) * entry + sides**2 * 1e-6
-        limits.require(f"the linear system in degree {d}", seconds, 100 * unknowns**2)
-
-    def _class(self, roots: list[tuple[Any, int]]) -> Any:
-        def lift(value: Any) -> Any:
+    def _class(self, roots: list[tuple[Scalar, int]]) -> Scalar:
+        def lift(value: Scalar) -> Scalar:
             value = embed(value, self.field)  # polynomials multiply much faster than fractions
             return normal_parts(value)[0] if value.denominator().is_constant() else value
 
         roots = [(lift(root), count) for root, count in roots]
         return self.field(self.graded.of_roots(roots, lift, self.order, self.marker.numerator()))
 
-    def _special_value(self, d: int, i: int, j: int) -> Any:
-        return self._class(special_roots(self.bundle, d, self.weights.values, i, j))
+    def _special_value(self, d: int, i: int, j: int) -> Scalar:
+        return self._class(
+            cover_roots(self.bundle, self.weights, self.weights.values, (i,), 0, j, d)
+        )
 
-    def _inverse_omega(self, i: int) -> Any:
+    def _inverse_omega(self, i: int) -> Scalar:
         # At d = 0 the step does not matter, and the roots are those of V+ - V- at p_i.
-        roots = special_roots(self.bundle, 0, self.weights.values, i, i)
+        roots = cover_roots(self.bundle, self.weights, self.weights.values, (i,), 0, i, 0)
         if not all(self._class([(root, 1)]) for root, _ in roots):
             raise _singular(f"Omega is not invertible at p_{i}")
         return self._class([(root, -count) for root, count in roots])
 
-    def _truncated(self, value: Any) -> Any:
+    def _truncated(self, value: Scalar) -> Scalar:
         if self.order is None:
             return value
         power = self.marker.numerator() ** (max(self.order, -1) + 1)
         return self.field(value.numerator().reduce([power]), value.denominator())
 
-    def _substitute(self, value: Any, kappa: Any, alpha: Any) -> Any:
+    def _substitute(self, value: Scalar, kappa: Scalar, alpha: Scalar) -> Scalar:
         return substituted(value, [kappa, alpha, *self.field.gens()[2:]])
 
-    def _bar(self, value: Any) -> Any:
+    def _bar(self, value: Scalar) -> Scalar:
         return self._substitute(value, self.kappa, -self.alpha)
 
-    def _first_term(self) -> Any:
+    def _first_term(self) -> Scalar:
         """Interpolate in alpha through the special values, and then in kappa."""
         nodes, values = [], []
-        for i, weight in enumerate(self.lambdas):
+        for i, weight in steps("the first term", enumerate(self.lambdas)):
             others = [j for j in range(self.n + 1) if j != i]
             special = [self._special_value(1, i, j) for j in others]
             value = interpolate([weight - self.lambdas[j] for j in others], special, self.alpha)
@@ -142,19 +122,19 @@ class LinearSolver:
 
     def unknowns(self, d: int) -> list[tuple[int, int]]:
         r"""Return the indices `(\mu, \nu)` in the order of the columns."""
-        top = moduli_dimension(self.n, d)
+        top = self.bundle.space.moduli_dimension((d,))
         return [(mu, nu) for mu in range(top + 1) for nu in range(top - mu + 1)]
 
     def equations(self, d: int) -> dict[str, list[Equation]]:
         """Return the systems (1) to (4) of section 3 of the paper."""
         self.term(d - 1)
-        n, top, unknowns = self.n, moduli_dimension(self.n, d), self.unknowns(d)
+        n, top, unknowns = self.n, self.bundle.space.moduli_dimension((d,)), self.unknowns(d)
         weights, zero = self.weights.values, self.small_field.zero()
         powers = [[weight**k for k in range(top + 1)] for weight in weights]
         alpha = self.alpha.numerator()
         systems: dict[str, list[Equation]] = {name: [] for name in SYSTEMS}
 
-        def restriction(i: int, r: int, s: int) -> list[Any]:
+        def restriction(i: int, r: int, s: int) -> list[Scalar]:
             """The coefficient of alpha^s in Q_d(lambda_i + r alpha, alpha)."""
             return [
                 comb(nu, s - mu) * r ** (s - mu) * powers[i][mu + nu - s]
@@ -163,12 +143,12 @@ class LinearSolver:
                 for mu, nu in unknowns
             ]
 
-        for i in range(n + 1):
+        for i in steps(f"the linear system in degree {d}", range(n + 1)):
             inverse_omega = self._inverse_omega(i)
             for r in range(1, d):
                 glued = self._truncated(self._bar(self.restrictions[r][i]) * inverse_omega)
                 glued = self._truncated(glued * self.restrictions[d - r][i])
-                for s in range(top + 1):
+                for s in steps(f"the linear system in degree {d}", range(top + 1)):
                     value = self.field(
                         glued.numerator().coefficient({alpha: s}), glued.denominator()
                     )
@@ -193,18 +173,18 @@ class LinearSolver:
                 systems["degree_bound"].append(Equation((s, j), s, row, self.field.zero()))
         return systems
 
-    def _solve(self, d: int) -> Any:
+    def _solve(self, d: int) -> Scalar:
         equations = [equation for system in self.equations(d).values() for equation in system]
         monomials, sides, denominator = self._split([equation.value for equation in equations])
         # Over a function field the entries stay small only if low powers of kappa are eliminated
         # first, and the equations come one power of alpha at a time.
         columns = sorted(enumerate(self.unknowns(d)), key=lambda item: item[1][::-1])
-        stages: dict[int, list[list[Any]]] = defaultdict(list)
+        stages: dict[int, list[list[Scalar]]] = defaultdict(list)
         for equation, side in zip(equations, sides):
             row = [equation.row[index] for index, _ in columns]
             stages[equation.stage if self.weights.names else 0].append(row + side)
         echelon = matrix(self.small_field, 0, len(columns) + len(monomials))
-        for stage in sorted(stages):
+        for stage in steps(f"the linear system in degree {d}", sorted(stages)):
             echelon = echelon.stack(matrix(self.small_field, stages[stage])).echelon_form()
             pivots = echelon.pivots()
             echelon = echelon[: len(pivots)].apply_map(normalized)
@@ -220,7 +200,9 @@ class LinearSolver:
         }
         return self._join(solution) / denominator
 
-    def _split(self, values: list[Any]) -> tuple[list[Any], list[list[Any]], Any]:
+    def _split(
+        self, values: list[Scalar]
+    ) -> tuple[list[Exponents], list[list[Scalar]], Polynomial]:
         """
         Return the monomials in the marker and the class's variables, each value's coefficients
         for them in the field of the weights, and a common denominator.
@@ -228,7 +210,7 @@ class LinearSolver:
         numerators, denominator = over_common_denominator(values, self.field.ring())
         end, rows = 3 + len(self.weights.names), []
         for numerator in numerators:
-            row: dict[tuple[int, ...], dict[tuple[int, ...], Any]] = defaultdict(dict)
+            row: dict[tuple[int, ...], dict[tuple[int, ...], Scalar]] = defaultdict(dict)
             for exponents, coefficient in numerator.dict().items():
                 e = tuple(exponents)
                 row[(e[2], *e[end:])][e[3:end]] = coefficient
@@ -238,7 +220,7 @@ class LinearSolver:
         sides = [[self.small_field(read(row.get(key, {}))) for key in keys] for row in rows]
         return keys, sides, denominator
 
-    def _join(self, coefficients: dict[tuple[int, ...], Any]) -> Any:
+    def _join(self, coefficients: dict[tuple[int, ...], Scalar]) -> Scalar:
         """Sum coefficients in the weights' field, keyed by the powers of all other variables."""
         ring = self.field.ring()
         if not self.weights.names:
@@ -261,25 +243,26 @@ class LinearSolver:
         restrictions = [self._substitute(term, weight, self.alpha) for weight in self.lambdas]
         self.terms, self.restrictions = [*self.terms, term], [*self.restrictions, restrictions]
 
-    def term(self, d: int) -> Any:
+    def term(self, d: int) -> Scalar:
         """Return `Q_d`, for `d > 0`."""
         if not self.weights.are_distinct():
             raise _singular("two of them are equal")
-        each("linear systems", range(len(self.terms), d + 1), self._append_term)
+        for degree in steps(f"the linear system in degree {d}", range(len(self.terms), d + 1)):
+            self._append_term(degree)
         return self.terms[d]
 
-    def unmarked(self, value: Any) -> Any:
+    def unmarked(self, value: Scalar) -> Scalar:
         """Return a value with the marker set to 1."""
         one = {self.marker.numerator(): 1}
         return self.field(value.numerator().subs(one)) / value.denominator().subs(one)
 
-    def limit(self, d: int) -> Any:
+    def limit(self, d: int) -> Scalar:
         r"""
         Return the limit `\lambda \to 0` of `Q_d`, for any weights.
 
         `Q_d` is homogeneous, so the terms without weights are those whose degree in kappa and
         alpha is their whole degree in the class.
         """
-        term, euler = self.term(d), self.graded.euler_power * self.bundle._induced_rank(d)
+        term, euler = self.term(d), self.graded.euler_power * self.bundle.induced_rank((d,))
         terms = {e: c for e, c in term.numerator().dict().items() if e[0] + e[1] == e[2] + euler}
         return self.unmarked(self.field(self.field.ring()(terms)) / term.denominator())

@@ -2,190 +2,202 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
-from typing import Any
+from collections import defaultdict
+from collections.abc import Sequence
 
-from sage.misc.misc_c import prod
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 
-from ..arithmetic.interpolation import Support
+from ..arithmetic.lattice import dot
 from ..arithmetic.scalars import embed, normal_parts, over_common_denominator
+from ..arithmetic.types import CurveClass, Data, Exponents, Polynomial, Ring, RingElement, Scalar
 from ..classes.graded import GradedClass
-from ..cohomology.ring import EquivariantCohomologyRing, _read_class
-from ..cohomology.weights import Weights, elementary_symmetric
-from ..geometry.bundles import ConcavexBundle, moduli_dimension
-from ..geometry.summands import LINE
+from ..cohomology.element import class_data
+from ..cohomology.model import Model
+from ..cohomology.ring import read_class, ring_of
+from ..cohomology.weights import Weights, elementary_symmetric, require_projective_product
+from ..geometry.bundle import Bundle
+from ..geometry.standard_bundles import splitting
 from ..runtime import limits
-from ..runtime.interrupts import safe_interrupts
-from .equivariant_mirror import EulerTerms, Terms
-from .solver import LinearSolver
+from ..runtime.progress import rehearse
+from .equivariant_mirror import EulerTerms, Terms, Torus
+from .hypergeometric import class_on, hypergeometric_term
+from .linearization import line_bundles
+from .solver import LinearSolver, SingularWeightsError
+
+TERM_ALGORITHMS = ("mirror", "linear_system")
+_TRIES = 4
 
 
-@safe_interrupts()
-def hypergeometric_term(
-    bundle: ConcavexBundle, graded: GradedClass, weights: Weights, d: int, max_degree: int | None
-) -> Any:
-    r"""Return `P_d`, the class of the weights `l\kappa - m\alpha`. `P_0` is `\Omega`."""
-    order = graded.order(bundle._induced_rank(d), max_degree)
-    require_size(f"P_{d}", bundle, graded, weights, d, order, symmetric=False)
-    ring = EquivariantCohomologyRing(weights.n, d, weights, graded.variables)
-    symbols = PolynomialRing(QQ, weights.n + 3, "w").gens()
-    images = [ring._cover_field(g) for g in ring._cover.gens()[:2]]
-    images += [embed(weight, ring._cover_field) for weight in weights.values]
-
-    def roots(part: ConcavexBundle) -> list[tuple[Any, int]]:
-        found = part._cover_weights(d, symbols[0], symbols[1], symbols[2:]).items()
-        return [(ring._from_fraction(ring._cover_field(r(*images))), count) for r, count in found]
-
-    if d and any(root and count < 0 for root, count in roots(bundle)):
-        ring = ring.localization()
-    euler = ring.one()
-    for summand, copies in bundle._summands if graded.euler_power else ():
-        own = roots(ConcavexBundle(weights.n, Counter([summand])))
-        if summand.kind != LINE and not summand.twist and (not d or summand.side(weights.n) > 0):
-            # The roots multiply to 0/0, whose limit is the derivative of the relation.
-            points = [ring._other_points(p, ring._cover_field(images[0])) for p in ring._points()]
-            side = summand.side(weights.n)
-            euler *= (side**weights.n * ring._from_fraction(sum(points))) ** (side * copies)
-        else:
-            top = prod((root**count for root, count in own if count > 0), ring.one())
-            bottom = prod((root**-count for root, count in own if count < 0), ring.one())
-            euler *= (top / bottom) ** copies
-    return graded.of_roots(roots(bundle), ring, order, euler=euler)
-
-
-def require_size(
-    name: str,
-    bundle: ConcavexBundle,
-    graded: GradedClass,
-    weights: Weights,
-    d: int,
-    order: int | None,
-    symmetric: bool,
-) -> None:
-    """Refuse a term with too many monomials."""
-    rank = abs(bundle._induced_rank(d)) + bundle.rank()
-    degree = int(
-        graded.euler_power * rank + ((graded.degree or 0) * rank if order is None else order)
+def _is_vector_bundle(bundle: Bundle, beta: CurveClass) -> bool:
+    r"""Return whether no concave summand has a section on a curve of the class."""
+    lines = [line for line in bundle.space.lines if dot(line.curve_class, beta)]
+    return all(
+        any(max(splitting(bundle.space, summand, line)) < 0 for line in lines)
+        for summand, _ in bundle.part(-1).summands
     )
-    degree = max(degree, 1)
-    if weights.is_generic:
-        count = min(weights.n + 1, degree if symmetric else weights.n + 1, 1000)
-        sizes = tuple(range(1, count + 1)) if symmetric else (1,) * count
-    else:
-        sizes = (1,) * max(len(weights.names), 1)
-    groups = len(graded.scales) + bool(graded.euler_power and not bundle._is_split())
-    monomials = Support(((1, *sizes, *(1,) * groups), (1,) * len(graded.parameters)), degree).size()
-    # Beyond the dimension, a higher degree adds only powers of the weights.
-    words = 1 + limits.size(degree) / 16
-    seconds = (
-        2e-8 * monomials**1.25 * (limits.size(d) + 1) ** 2 * words + limits.size(weights.n) * 1e-4
-    )
-    limits.require(f"{name} on P^{weights.n}", seconds, monomials * (400 + 8 * words))
 
 
 class TermStore:
     """Computes and keeps the `Q_d` of one bundle and class at fixed weights."""
 
-    def __init__(self, bundle: ConcavexBundle, graded: GradedClass, weights: Weights) -> None:
-        self.bundle, self.graded, self.weights = bundle, graded, weights
-        self.terms: dict[tuple[int, int | None, str], Any] = {}
-        self._engines: dict[int | None, EulerTerms] = {}
+    def __init__(self, bundle: Bundle, graded: GradedClass, weights: Weights) -> None:
+        self.bundle, self.graded, self.weights, self.space = bundle, graded, weights, bundle.space
+        self.terms: dict[tuple[CurveClass, int | None, str], RingElement] = {}
+        self._engines: dict[tuple[Bundle, int | None], EulerTerms] = {}
         self._solvers: dict[tuple[int | None, Weights], LinearSolver] = {}
 
-    @safe_interrupts()
-    def term(self, d: int, max_degree: int | None, algorithm: str) -> Any:
+    def term(self, beta: CurveClass, max_degree: int | None, algorithm: str) -> RingElement:
         """Return `Q_d`, up to ``max_degree`` unless that is None."""
-        key = (d, max_degree, algorithm)
+        require_projective_product(self.space, "Q[d]")
+        key, bundle, graded = (beta, max_degree, algorithm), self.bundle, self.graded
         if key not in self.terms:
-            order = self.graded.order(self.bundle._induced_rank(d), max_degree)
-            if not d:
-                value = hypergeometric_term(self.bundle, self.graded, self.weights, 0, max_degree)
-            elif order is not None and order < 0:
-                value = self._ring(d, self.weights).zero()
+            order = graded.order(bundle.induced_rank(beta), max_degree)
+            if not any(beta):
+                value = hypergeometric_term(bundle, graded, self.weights, beta, max_degree)
             elif algorithm == "linear_system":
-                solver = self.solver(d, order, self.weights)
-                value = self._ring(d, self.weights)(solver.unmarked(solver.term(d)))
+                solver = self.solver(beta, order, self.weights)
+                is_empty = order is not None and order < 0
+                value = self._ring(beta)(0 if is_empty else solver.unmarked(solver.term(beta[0])))
             else:
-                value = self._mirror_term(d, order)
+                value = self._by_mirror(beta, order)
             self.terms[key] = value
         return self.terms[key]
 
-    def solver(self, d: int, order: int | None, weights: Weights) -> LinearSolver:
-        """Return the solver of the paper's systems, if it can reach degree ``d``."""
-        variables = weights.n + 1 if weights.is_generic else len(weights.names)
-        LinearSolver.require(self.bundle, self.graded, variables, d)
+    def _by_mirror(self, beta: CurveClass, order: int | None) -> RingElement:
+        bundle, graded = self.bundle, self.graded
+        # A concave line bundle of degree 0 is constant on the curve, and only divides.
+        constant = [
+            (summand, copies)
+            for summand, copies in bundle.part(-1).summands
+            if order is None and not summand.parts and not dot(summand.twist, beta)
+        ]
+        moving = Bundle(self.space, tuple(i for i in bundle.summands if i not in constant))
+        if not _is_vector_bundle(moving, beta) and (order is None or graded.euler_power):
+            raise NotImplementedError(
+                f"U_d is only a virtual bundle for {bundle} in degree {self.space.key(beta)}, so "
+                "Q[d] needs max_degree and a class without an Euler factor; intersection_number "
+                "needs neither"
+            )
+        term = self._mirror_term(moving, beta, order)
+        if not constant:
+            return term
+        return term * class_on(Bundle(self.space, tuple(constant)), graded, term._model, None)
+
+    def require_solver(self, beta: CurveClass) -> None:
+        """Raise unless the paper's systems exist here, and can reach this degree."""
+        if not self.space.is_projective_space:
+            others = "the default algorithm or graph_sum"
+            if self.space.is_projective_product:
+                others += ', and Q[d] with formula="fact_2.4"'
+            raise NotImplementedError(
+                f"the linear system is available on P^n, and not on {self.space.text()}; there, "
+                f"use {others}"
+            )
+        if not _is_vector_bundle(self.bundle, beta):
+            raise NotImplementedError(
+                f"U_d is only a virtual bundle for {self.bundle}, which the linear system does not "
+                "cover; use the default algorithm or graph_sum"
+            )
+        unknowns = min(self.space.moduli_dimension(beta), 10**9) ** 2 / 2
+        limits.require(f"the linear system in degree {beta[0]}", 10 * unknowns**2, 16 * unknowns**2)
+
+    def solver(self, beta: CurveClass, order: int | None, weights: Weights) -> LinearSolver:
+        """Return the solver of the paper's systems."""
+        self.require_solver(beta)
         if (order, weights) not in self._solvers:
             self._solvers[order, weights] = LinearSolver(self.bundle, self.graded, weights, order)
         return self._solvers[order, weights]
 
-    @safe_interrupts()
-    def limit(self, d: int, algorithm: str) -> Any:
+    def limit(self, beta: CurveClass, algorithm: str) -> Scalar:
         """Return the non-equivariant limit of `Q_d`, at least up to the dimension."""
-        n, dimension = self.weights.n, moduli_dimension(self.weights.n, d)
-        max_degree = None if self.graded.degree is not None else dimension
-        order = self.graded.order(self.bundle._induced_rank(d), max_degree)
-        LinearSolver.require(self.bundle, self.graded, 0, 1)
-        if algorithm != "linear_system":
-            store = TermStore(self.bundle, self.graded, Weights(n, [0] * (n + 1)))
-            return store.term(d, max_degree, algorithm)._fraction()
-        weights = self.weights
-        if weights.is_generic:
-            # The ratios of such weights avoid every relation that the systems have to tell apart.
-            base = max(2 * d + 3, 11, *(abs(s.twist) + 2 for s, _ in self.bundle._summands))
-            weights = Weights(n, [base**i for i in range(n + 1)])
-        return self.solver(d, order, weights).limit(d)
+        require_projective_product(self.space, "a formula of the paper")
+        bundle, graded = self.bundle, self.graded
+        is_exact = graded.degree is not None and _is_vector_bundle(bundle, beta)
+        dimension = None if is_exact else self.space.moduli_dimension(beta)
+        order = graded.order(bundle.induced_rank(beta), dimension)
+        if algorithm == "linear_system" and (order is None or order >= 0):
+            return self._limit_by_solver(beta, order)
+        store = TermStore(bundle, graded, Weights(self.space, [0] * self.weights.count))
+        return store._mirror_term(bundle, beta, order)._fraction()
 
-    def _ring(self, d: int, weights: Weights) -> Any:
-        return EquivariantCohomologyRing(weights.n, d, weights, self.graded.variables)
+    def _limit_by_solver(self, beta: CurveClass, order: int | None) -> Scalar:
+        if not self.weights.is_generic:
+            return self.solver(beta, order, self.weights).limit(beta[0])
+        # The ratios of such weights avoid nearly every relation that the systems must tell apart.
+        first = max(2 * beta[0] + 3, 11, *(abs(s.twist[0]) + 2 for s, _ in self.bundle.summands))
+        for base in range(first, first + _TRIES):
+            weights = Weights(self.space, [base**i for i in range(self.weights.count)])
+            try:
+                return self.solver(beta, order, weights).limit(beta[0])
+            except SingularWeightsError:
+                continue
+        raise ValueError(
+            f"the linear system of {self.bundle} is singular for this class, whose Omega is not "
+            "invertible; use the default algorithm"
+        )
 
-    def _mirror_term(self, d: int, order: int | None) -> Any:
-        graded, rank = self.graded, self.bundle._induced_rank(d)
+    def _ring(self, beta: CurveClass, weights: Weights | None = None) -> Ring:
+        return ring_of(Model(weights or self.weights, beta, self.graded.variables))
+
+    def _mirror_term(self, bundle: Bundle, beta: CurveClass, order: int | None) -> RingElement:
+        graded, rank = self.graded, bundle.induced_rank(beta)
+        if order is not None and order < 0:
+            return self._ring(beta).zero()
         # The engine needs polynomial weights. Others are put into the generic result.
-        weights = self.weights if self.weights.is_polynomial() else Weights(self.weights.n)
-        require_size(f"Q_{d}", self.bundle, graded, weights, d, order, symmetric=True)
-        total_order = None
-        if order is not None or not self.bundle._is_split():
+        weights = self.weights if self.weights.is_polynomial() else Weights(self.space)
+        total_order, task = None, f"Q_{self.space.key(beta)} on {self.space.text()}"
+        if order is not None or not bundle.is_split:
             unit_order = (graded.degree or 0) * rank if order is None else order
             total_order = unit_order + graded.euler_power * rank
-        if total_order not in self._engines:
-            self._engines[total_order] = self._engine(weights, total_order)
-        parts = self._engines[total_order].term(d)
+            limits.require_items(task, total_order)
+        limits.require_items(task, rank / 6)
 
-        # The engine's variables are kappa, alpha, the weights, the y_g, y_e and the parameters.
-        ring, start = self._ring(d, weights), 2 + len(weights.names)
-        middle = start + len(graded.scales)
-        places = [
-            graded.parameters.index(v) if v in graded.parameters else -1 for v in graded.variables
-        ]
-        by_degrees: dict[tuple[int, ...], Terms] = defaultdict(dict)
-        for exponents, coefficient in (item for part in parts for item in part.items()):
+        def trial(degree: int) -> None:
+            smaller = tuple(-(-d * degree // sum(beta)) for d in beta)
+            cut = order and order * degree // sum(beta)
+            TermStore(bundle, graded, self.weights)._mirror_term(bundle, smaller, cut)
+
+        rehearse(task, trial, sum(beta), 1)
+        if (bundle, total_order) not in self._engines:
+            self._engines[bundle, total_order] = self._engine(bundle, weights, total_order)
+        engine = self._engines[bundle, total_order]
+        # Its variables are the kappas, alpha, the weights, the y_g, y_e and the parameters.
+        model: Model = (ring := self._ring(beta, weights))._plain
+        start = model.graded_count
+        middle, parameters = start + len(graded.scales), graded.parameters
+        places = [parameters.index(v) if v in parameters else -1 for v in graded.variables]
+        by_degrees: dict[Exponents, Terms] = defaultdict(dict)
+        for exponents, c in (item for part in engine.term(beta, task) for item in part.items()):
             if total_order is None or exponents[middle] == graded.euler_power * rank:
-                parameters = (*exponents[middle + 1 :], 0)
-                key = (*exponents[:start], *(parameters[place] for place in places))
-                by_degrees[exponents[start:middle]][key] = coefficient
-        multipliers = [embed(graded.multiplier(rank, i), ring._cover_field) for i in by_degrees]
-        tops, denominator = over_common_denominator(multipliers, ring._cover)
-        numerator = ring._cover.sum(
-            ring._cover(terms) * top for terms, top in zip(by_degrees.values(), tops)
+                powers = (*exponents[middle + 1 :], 0)
+                key = (*exponents[:start], *(powers[place] for place in places))
+                by_degrees[exponents[start:middle]][key] = c
+        multipliers = [embed(graded.multiplier(rank, i), model.field) for i in by_degrees]
+        tops, denominator = over_common_denominator(multipliers, model.cover)
+        numerator = model.cover.sum(
+            model.cover(terms) * top for terms, top in zip(by_degrees.values(), tops)
         )
-        term = ring._element(numerator, denominator, symmetric=weights.is_generic)
+        term = ring._element(numerator, denominator, symmetric=not engine.weights)
         return term if weights is self.weights else term.specialize(self.weights.values)
 
-    def _engine(self, weights: Weights, order: int | None) -> EulerTerms:
-        graded, names = self.graded, len(weights.names)
-        count = names + len(graded.scales) + 1 + len(graded.parameters)
-        ring = PolynomialRing(QQ, count, "v")
+    def _engine(self, bundle: Bundle, weights: Weights, order: int | None) -> EulerTerms:
+        graded, names, lines = self.graded, len(weights.names), line_bundles(bundle, weights)
+        variable_count = names + len(graded.scales) + 1 + len(graded.parameters)
+        ring = PolynomialRing(QQ, variable_count, "v")
         gens, middle = ring.gens(), names + len(graded.scales)
 
-        def polynomial(value: Any, images: tuple[Any, ...]) -> Any:
+        def polynomial(value: Scalar, images: Sequence[Polynomial]) -> Polynomial:
             return ring(normal_parts(value)[0](*images) if images else value)
 
-        if weights.is_generic:
-            elementary = list(gens[:names])
+        if weights.is_generic and all(sum(map(bool, line.shift)) < 2 for line in lines):
+            torus = Torus([[e.dict() for e in own] for own in weights.grouped(gens)], None)
         else:
-            elementary = elementary_symmetric(polynomial(w, gens[:names]) for w in weights.values)
+            values = [polynomial(w, gens[:names]) for w in weights.values]
+            functions = map(elementary_symmetric, weights.grouped(values))
+            torus = Torus(
+                [[e.dict() for e in own] for own in functions], [w.dict() for w in values]
+            )
         length = (graded.degree or 0) + 1 if order is None else order + 1
         t = PolynomialRing(ring, "t").gen()
         # A truncated class has b(0) = 1, so its Euler factor is the top part of 1 + y_e t.
@@ -195,17 +207,17 @@ class TermStore:
                 [polynomial(c, gens[middle + 1 :]) * y**k for k, c in enumerate(group)]
             )
         coefficients = [c.dict() for c in series.list()[: None if order is None else length]]
-        return EulerTerms(self.bundle, count, [e.dict() for e in elementary], coefficients, order)
+        return EulerTerms(lines, variable_count, torus, coefficients, order)
 
-    def data(self) -> list[dict[str, Any]]:
+    def data(self) -> Data:
         """Return the terms as plain data."""
         return [
-            {"curve_class": [d], "max_degree": max_degree, "algorithm": name, "class": term._data()}
-            for (d, max_degree, name), term in self.terms.items()
+            {"curve_class": beta, "max_degree": cut, "algorithm": name, "class": class_data(term)}
+            for (beta, cut, name), term in self.terms.items()
         ]
 
-    def restore(self, data: list[dict[str, Any]]) -> None:
+    def restore(self, data: Data) -> None:
         """Invert :meth:`data`."""
         for entry in data:
-            key = (entry["curve_class"][0], entry["max_degree"], entry["algorithm"])
-            self.terms[key] = _read_class(entry["class"])
+            key = (tuple(entry["curve_class"]), entry["max_degree"], entry["algorithm"])
+            self.terms[key] = read_class(entry["class"])

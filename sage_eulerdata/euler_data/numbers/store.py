@@ -1,0 +1,209 @@
+"""The choice of an engine for each request, and what the algorithms have found."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
+from functools import cached_property, partial
+from math import prod
+
+from sage.rings.integer import Integer
+from sage.rings.rational_field import QQ
+
+from ...arithmetic.covers import with_covers, without_covers
+from ...arithmetic.scalars import embed
+from ...arithmetic.types import CurveClass, Data, Key, Rational, Ring, Scalar
+from ...classes.graded import GradedClass, in_value_ring
+from ...geometry.bundle import Bundle
+from ...geometry.integrand import Integrand
+from ...geometry.intersection import Coordinates
+from ...geometry.singularities import require_smooth_locus
+from ...graph_sum import integrals as graph_sum
+from ...graph_sum.loci import size
+from ...runtime.parallel import run_all
+from ...runtime.progress import rehearse, steps
+from ...storage.saving import read_scalar, scalar_data
+from .calabi_yau import CalabiYauEngine
+from .engine import Engine, Marks, Numbers
+from .general import GeneralEngine
+from .projective import ProjectiveEngine
+from .selection import Selection
+
+MIRROR, LINEAR_SYSTEM, GRAPH_SUM = ALGORITHMS = ("mirror", "linear_system", "graph_sum")
+
+
+def _monomials(insertions: Sequence[Coordinates]) -> dict[Marks, Rational]:
+    """Expand the insertions, in each of which an invariant is linear, in the basis."""
+    terms: dict[Marks, Rational] = {(): 1}
+    for insertion in steps("so many insertions", insertions):
+        longer: dict[Marks, Rational] = defaultdict(int)
+        for classes, factor in terms.items():
+            for i, c in insertion.items():
+                longer[tuple(sorted((*classes, i)))] += factor * c
+        terms = longer
+    return terms
+
+
+def _graph_sum(bundle: Bundle, graded: GradedClass, marks: Marks, beta: CurveClass) -> Scalar:
+    term, factors = Integrand(incidences=marks), [(bundle, f) for f in graded.factors]
+    return graph_sum.integrals(bundle.space, beta, [term], factors, graded.field)[term]
+
+
+class NumberStore:
+    r"""
+    The integrals of `b(U_\beta)` with insertions.
+
+    ``from_linear_system`` gives the one without insertions by the paper's method.
+    """
+
+    def __init__(
+        self,
+        bundle: Bundle,
+        graded: GradedClass,
+        from_linear_system: Callable[[CurveClass], Scalar],
+    ) -> None:
+        self.bundle, self.graded, self.space = bundle, graded, bundle.space
+        self._from_linear_system = from_linear_system
+        self._projective = ProjectiveEngine(bundle, graded)
+        self._calabi_yau = CalabiYauEngine(bundle, graded)
+        self._general = GeneralEngine(bundle, graded)
+        self._checks: dict[tuple[str, Marks, CurveClass], Scalar] = {}
+
+    @cached_property
+    def _ring(self) -> Ring:
+        return self.graded.value_ring(not self.bundle.induces_bundle(self.space.curves.grading))
+
+    def shown(self, value: Scalar) -> Scalar:
+        """Return an element of the field of the class as users get it."""
+        return in_value_ring(value, self._ring)
+
+    def numbers(
+        self,
+        selection: Selection,
+        insertions: Sequence[Coordinates],
+        algorithm: str,
+        executor: Executor | None,
+        instanton: bool = False,
+    ) -> dict[Key, Scalar]:
+        """Return the `K` or the `n`. A listing leaves out the zeros from Picard rank 2 on."""
+        if not self.space.is_smooth:
+            if not self.graded.is_euler:
+                self.space.require_smooth("a class other than the Euler class")
+            require_smooth_locus(self.bundle)
+        selection, rank = selection._replace(with_roots=instanton), self.space.picard_rank
+        totals: dict[CurveClass, Scalar] = defaultdict(self.graded.field.zero)
+        found: dict[Marks, dict[CurveClass, Scalar]] = {}
+        for classes, factor in _monomials(insertions).items():
+            # By the divisor equation, a mark with H(a) multiplies by entry a of the class.
+            marks, divisors = (
+                tuple(i for i in classes if i > rank),
+                [i for i in classes if i <= rank],
+            )
+            if marks not in found:
+                numbers = self._compute(marks, selection, algorithm, executor)
+                found[marks] = self._converted(numbers, len(marks), selection, instanton)
+            for beta, value in found[marks].items():
+                totals[beta] += value * (factor * prod(beta[a - 1] for a in divisors))
+        if selection.top is not None or rank == 1:
+            listed = [selection.top] if selection.top else selection.wanted()
+        else:
+            listed = sorted(
+                filter(totals.get, totals), key=lambda b: (selection.curves.degree(b), b)
+            )
+        values = ((beta, self.shown(totals[beta])) for beta in steps("the values", listed))
+        is_counted = instanton and self._ring is QQ
+        return {
+            self.space.key(beta): Integer(v) if is_counted and v.denominator() == 1 else v
+            for beta, v in values
+        }
+
+    def _converted(
+        self, numbers: Numbers, marks: int, selection: Selection, instanton: bool
+    ) -> dict[CurveClass, Scalar]:
+        """Apply the multiple-cover formula, in whichever direction is needed."""
+        if not numbers.are_instanton_numbers:
+            if not instanton or not numbers.values:
+                return numbers.values
+            zero = self.graded.field.zero()
+            return without_covers(
+                {b: numbers.values.get(b, zero) for b in selection.wanted()}, marks
+            )
+
+        def is_listed(beta: CurveClass) -> bool:
+            return selection.curves.degree(beta) <= selection.degree
+
+        classes = selection._replace(with_roots=True).wanted() if selection.top else numbers.values
+        values = {b: numbers.values[b] for b in classes if b in numbers.values and is_listed(b)}
+        return values if instanton else with_covers(values, marks, is_listed)
+
+    def _engine(self, marks: Marks) -> Engine:
+        if self.space.is_projective_space and len(marks) < 2:
+            return self._projective
+        return self._calabi_yau if self._calabi_yau.applies(marks) else self._general
+
+    def _compute(
+        self, marks: Marks, selection: Selection, algorithm: str, executor: Executor | None
+    ) -> Numbers:
+        if algorithm != MIRROR:
+            return self._checked(marks, selection, algorithm, executor)
+        engine = self._engine(marks)
+
+        def trial(degree: int) -> None:
+            if smaller := selection.scaled(degree):
+                type(engine)(self.bundle, self.graded).numbers(marks, smaller, None)
+
+        if selection.degree > 2 * engine.reach(marks, selection.curves):
+            start = engine.quick_degree() * selection.curves.lowest_degree
+            rehearse(f"{selection.text()} on {self.space.text()}", trial, selection.degree, start)
+        return engine.numbers(marks, selection, executor)
+
+    def _checked(
+        self, marks: Marks, selection: Selection, algorithm: str, executor: Executor | None
+    ) -> Numbers:
+        """Return the numbers by one of the slow algorithms, which take one class at a time."""
+        wanted, task = selection.wanted(), f"{selection.text()} by {algorithm}"
+        missing = [beta for beta in wanted if (algorithm, marks, beta) not in self._checks]
+
+        def keep(beta: CurveClass, value: Scalar) -> None:
+            self._checks[algorithm, marks, beta] = value
+
+        if algorithm == GRAPH_SUM:
+            sizes = {beta: size(self.space, beta) for beta in reversed(missing)}
+            calls = {b: partial(_graph_sum, self.bundle, self.graded, marks, b) for b in missing}
+            run_all(task, calls, keep, executor, sizes)
+        elif marks:
+            raise ValueError("the linear system has no insertions; use another algorithm")
+        else:
+            run_all(task, {b: partial(self._from_linear_system, b) for b in missing}, keep, None)
+        return Numbers({beta: self._checks[algorithm, marks, beta] for beta in wanted})
+
+    def absorb(self, other: NumberStore) -> None:
+        """Gain what another store of the same integrals has finished."""
+        self._projective.absorb(other._projective)
+        self._calabi_yau.absorb(other._calabi_yau)
+        self._general.absorb(other._general)
+        self._checks |= other._checks
+
+    def data(self) -> Data:
+        """Return everything that is kept as plain data."""
+        return {
+            "numbers": self._projective.data(),
+            "runs": self._calabi_yau.data(),
+            "tables": self._general.data(),
+            "checks": [[*key, scalar_data(value)] for key, value in self._checks.items()],
+        }
+
+    def restore(self, data: Data) -> None:
+        """Invert :meth:`data`. Format 1 has only ``numbers``, also for several insertions."""
+        self._projective.restore([e for e in data["numbers"] if len(e["insertions"]) == 1])
+        self._calabi_yau.restore(data.get("runs", []))
+        self._general.restore(data.get("tables", []))
+        self._general.restore(
+            {**entry, "values": [[[d], value] for d, value in enumerate(entry["known"], 1)]}
+            for entry in data["numbers"]
+            if len(entry["insertions"]) > 1
+        )
+        for algorithm, marks, beta, value in data.get("checks", []):
+            key = (algorithm, tuple(marks), tuple(beta))
+            self._checks[key] = embed(read_scalar(value), self.graded.field)
