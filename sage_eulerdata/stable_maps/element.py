@@ -3,52 +3,28 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from typing import Any, NamedTuple
+from collections.abc import Mapping
+from concurrent.futures import Executor
+from math import prod
 
 from sage.misc.repr import repr_lincomb
 from sage.rings.integer import Integer
-from sage.structure.element import CommutativeAlgebraElement
-from sage.structure.richcmp import op_EQ, op_NE
 
 from ..arithmetic.exponential import exponential_parts
+from ..arithmetic.rings import ClassElement, substituted_scalar
 from ..arithmetic.scalars import normalized
-from ..geometry.bundles import ConcavexBundle
-from ..runtime import limits
-from ..runtime.arguments import integer
+from ..arithmetic.types import Given, Ring, Scalar
+from ..runtime.arguments import integer, shown
+from ..runtime.interrupts import guard_methods
+from ..runtime.progress import steps
 from ..storage import saving
+from .symbols import TOTAL, Monomial, Symbol, has_total, lowest_degree
 
 _MAX_PRINTED_TERMS = 200
 
 
-class _Symbol(NamedTuple):
-    """A generator: ``H``, ``psi`` or ``incidence``, or ``c`` or ``ch`` of a bundle as text."""
-
-    kind: str
-    bundle: str
-    number: int
-
-    def degree(self) -> int:
-        return {"H": 1, "psi": 1, "incidence": self.number - 1}.get(self.kind, self.number)
-
-    def text(self) -> str:
-        if self.bundle:
-            return f"{self.kind}_{self.number}({self.bundle})"
-        return f"{self.kind}({self.number})"
-
-    def latex(self, n: int) -> str:
-        letter = {"psi": r"\psi", "incidence": r"\mathcal{H}", "ch": r"\mathrm{ch}"}
-        argument = f"({ConcavexBundle(n, self.bundle)._formula()})" if self.bundle else ""
-        return f"{letter.get(self.kind, self.kind)}_{{{self.number}}}{argument}"
-
-
-_Monomial = tuple[tuple[_Symbol, int], ...]
-
-
-def _degree(monomial: _Monomial) -> int:
-    return sum(symbol.degree() * exponent for symbol, exponent in monomial)
-
-
-class StableMapsClass(CommutativeAlgebraElement):
+@guard_methods
+class StableMapsClass(ClassElement):
     r"""
     An element of :class:`~sage_eulerdata.StableMaps`: a polynomial in its classes.
 
@@ -64,12 +40,28 @@ class StableMapsClass(CommutativeAlgebraElement):
         c_{3}(\mathcal{O}(2)) \psi_{1}^{2}
     """
 
-    def __init__(self, parent: Any, terms: dict[_Monomial, Any]) -> None:
+    def __init__(self, parent: Ring, terms: Mapping[Monomial, Scalar]) -> None:
         super().__init__(parent)
-        self._terms = {monomial: normalized(c) for monomial, c in terms.items() if c}
+        self._plain = {monomial: normalized(c) for monomial, c in terms.items() if c}
 
-    def _with(self, terms: dict[_Monomial, Any]) -> Any:
+    def _with(self, terms: Mapping[Monomial, Scalar]) -> StableMapsClass:
         return type(self)(self.parent(), terms)
+
+    def _parts(self, top: int | None = None) -> dict[int, StableMapsClass]:
+        """Return the parts by degree. Whole classes are expanded up to ``top``."""
+        ring = self.parent()
+        terms: dict[int, dict[Monomial, Scalar]] = defaultdict(lambda: defaultdict(int))
+        top = int(ring.dimension()) if top is None else top
+        for monomial, c in steps("the parts of this class", self._plain.items()):
+            if not has_total(monomial):
+                terms[lowest_degree(monomial)][monomial] += c
+                continue
+            rest = self._with({tuple(i for i in monomial if i[0].kind != TOTAL): c})
+            totals = [item for item in monomial if item[0].kind == TOTAL]
+            for part in ring._expanded(totals, top - lowest_degree(monomial)):
+                for own, value in (rest * part)._plain.items():
+                    terms[lowest_degree(own)][own] += value
+        return {degree: part for degree in terms if (part := self._with(terms[degree]))}
 
     def degree(self) -> Integer:
         r"""
@@ -81,7 +73,7 @@ class StableMapsClass(CommutativeAlgebraElement):
             sage: (StableMaps(3, 2).incidence(3)^2).degree()
             4
         """
-        return Integer(max(map(_degree, self._terms), default=-1))
+        return Integer(max(self._parts(), default=-1))
 
     def is_homogeneous(self) -> bool:
         r"""
@@ -93,9 +85,9 @@ class StableMapsClass(CommutativeAlgebraElement):
             sage: (1 + StableMaps(3, 2).incidence(2)).is_homogeneous()
             False
         """
-        return len(set(map(_degree, self._terms))) <= 1
+        return len(self._parts()) <= 1
 
-    def part_of_degree(self, degree: Any) -> Any:
+    def part_of_degree(self, degree: int) -> StableMapsClass:
         r"""
         Return the terms of this degree.
 
@@ -106,9 +98,9 @@ class StableMapsClass(CommutativeAlgebraElement):
             6*incidence(2)^2
         """
         degree = integer(degree, "the degree")
-        return self._with({m: c for m, c in self._terms.items() if _degree(m) == degree})
+        return self._parts(degree).get(degree, self._with({}))
 
-    def exp(self) -> Any:
+    def exp(self) -> StableMapsClass:
         r"""
         Return the exponential of a class without constant term, up to the dimension of the space.
 
@@ -120,12 +112,13 @@ class StableMapsClass(CommutativeAlgebraElement):
         """
         if self.part_of_degree(0):
             raise ValueError("the exponential needs a class without a constant term")
-        top = self.parent().dimension()
-        limits.require("this exponential", limits.size(top) ** 2 * 1e-5)
-        exponent = [k * self.part_of_degree(k) for k in range(1, top + 1)]
-        return sum(exponential_parts(exponent, self.parent().one()))
+        parts, degrees = self._parts(), range(1, self.parent().dimension() + 1)
+        exponent = [k * parts.get(k, self._with({})) for k in steps("this exponential", degrees)]
+        return sum(
+            exponential_parts(exponent, self._with({(): self.base_ring().one()})), self._with({})
+        )
 
-    def integral(self, algorithm: Any = None, *, executor: Any = None) -> Any:
+    def integral(self, algorithm: str | None = None, *, executor: Executor | None = None) -> Scalar:
         r"""
         Return the integral; see :meth:`sage_eulerdata.StableMaps.integrate`.
 
@@ -135,73 +128,110 @@ class StableMapsClass(CommutativeAlgebraElement):
             sage: (StableMaps(3, 1).incidence(2)^4).integral()
             2
         """
-        return self.parent()._integrate(self, algorithm, executor)
+        return self.parent().integrate(self, algorithm, executor=executor)
 
     def is_unit(self) -> bool:
         r"""
-        Return whether the polynomial is a nonzero constant.
+        Return whether the constant term is not 0. The inverse is then cut off at the dimension.
 
         EXAMPLES::
 
             sage: from sage_eulerdata import *
-            sage: StableMaps(3, 2).incidence(1).is_unit()
-            True
+            sage: a = 1 - StableMaps(1, 1, marks=2).psi(1)
+            sage: a.is_unit(), 1 / a
+            (True, 1 + psi(1) + psi(1)^2)
         """
-        return list(self._terms) == [()]
+        return bool(self.part_of_degree(0))
 
-    def __invert__(self) -> Any:
+    def is_nilpotent(self) -> bool:
+        r"""
+        Return whether the polynomial is 0: no relations are imposed.
+
+        EXAMPLES::
+
+            sage: from sage_eulerdata import *
+            sage: StableMaps(2, 1).incidence(2).is_nilpotent()
+            False
+        """
+        return not self
+
+    def __invert__(self) -> StableMapsClass:
         if not self.is_unit():
-            raise ZeroDivisionError("only a nonzero constant can be inverted")
-        return self._with({(): ~self._terms[()]})
+            raise ZeroDivisionError("only a class with a constant term can be inverted")
+        parts = self._parts()
+        inverse = [scale := self._with({(): ~parts.pop(0)._plain[()]})]
+        for k in steps("this inverse", range(1, self.parent().dimension() + 1 if parts else 1)):
+            terms = (part * inverse[k - j] for j, part in parts.items() if j <= k)
+            inverse.append(-scale * sum(terms, self._with({})))
+        return self._with({m: c for part in inverse for m, c in part._plain.items()})
 
-    def _div_(self, other: Any) -> Any:
-        return self * ~other
+    inverse_of_unit = __invert__
 
-    def _add_(self, other: Any) -> Any:
-        changed = {m: self._terms.get(m, 0) + c for m, c in other._terms.items()}
-        return self._with(self._terms | changed)
+    def _constant(self) -> Scalar | None:
+        return None if any(self._plain) else self._plain.get((), self.base_ring().zero())
 
-    def _sub_(self, other: Any) -> Any:
-        return self + -other
+    def _substituted(self, images: Mapping[str, Given]) -> StableMapsClass:
+        ring, one = self.parent(), self.parent().one()
+        for name in sorted(set(images) - set(ring._variables)):
+            if not name.endswith(")") or any(sign in name for sign in (")*", ")^", ") +", ") -")):
+                raise ValueError(
+                    f"{shown(name)} is neither a variable nor a generator of the {ring}"
+                )
 
-    def _neg_(self) -> Any:
-        return self._with({monomial: -c for monomial, c in self._terms.items()})
+        def image(symbol: Symbol) -> StableMapsClass:
+            if symbol.kind == TOTAL and set(images) & set(symbol.graded().variables):
+                return sum(ring._expanded([(symbol, 1)], ring.dimension())).subs(images)
+            own = self._with({((symbol, 1),): self.base_ring().one()})
+            return one * images.get(symbol.text(ring._space), own)
 
-    def _mul_(self, other: Any) -> Any:
-        pairs = limits.size(len(self._terms) * len(other._terms))
-        limits.require("this product of classes", pairs * 1e-5)
-        terms: dict[_Monomial, Any] = defaultdict(self.base_ring().zero)
-        for left, a in self._terms.items():
-            for right, b in other._terms.items():
+        return sum(
+            (
+                substituted_scalar(c, images, one) * prod(image(s) ** k for s, k in monomial)
+                for monomial, c in steps("this substitution", self._plain.items())
+            ),
+            0 * one,
+        )
+
+    def _add_(self, other: StableMapsClass) -> StableMapsClass:
+        changed = {m: self._plain.get(m, 0) + c for m, c in other._plain.items()}
+        return self._with(self._plain | changed)
+
+    def _neg_(self) -> StableMapsClass:
+        return self._with({monomial: -c for monomial, c in self._plain.items()})
+
+    def _mul_(self, other: StableMapsClass) -> StableMapsClass:
+        terms: dict[Monomial, Scalar] = defaultdict(self.base_ring().zero)
+        for left, a in steps("this product of classes", self._plain.items()):
+            for right, b in other._plain.items():
                 powers = Counter(dict(left))
                 powers.update(dict(right))
                 terms[tuple(sorted(powers.items()))] += a * b
         return self._with(terms)
 
     def __bool__(self) -> bool:
-        return bool(self._terms)
+        return bool(self._plain)
 
-    def _richcmp_(self, other: Any, op: int) -> Any:
-        if op not in (op_EQ, op_NE):
-            return NotImplemented
-        return (self._terms == other._terms) == (op == op_EQ)
+    def _equals(self, other: StableMapsClass) -> bool:
+        return self._plain == other._plain
 
     def __hash__(self) -> int:
-        if set(self._terms) <= {()}:
-            return hash(self._terms.get((), 0))
-        return hash(frozenset(self._terms.items()))
+        if set(self._plain) <= {()}:
+            return hash(self._plain.get((), 0))
+        return hash(frozenset(self._plain.items()))
 
     def _written(self, is_latex: bool) -> str:
-        def factor(symbol: _Symbol, exponent: int) -> str:
+        def factor(symbol: Symbol, exponent: int) -> str:
             if is_latex:
-                return symbol.latex(self.parent()._n) + (f"^{{{exponent}}}" if exponent > 1 else "")
-            return symbol.text() + (f"^{exponent}" if exponent > 1 else "")
+                return symbol.latex(self.parent()._space) + (
+                    f"^{{{exponent}}}" if exponent > 1 else ""
+                )
+            return symbol.text(self.parent()._space) + (f"^{exponent}" if exponent > 1 else "")
 
-        def product(monomial: _Monomial) -> str:
+        def product(monomial: Monomial) -> str:
             return (" " if is_latex else "*").join(factor(*power) for power in monomial) or "1"
 
-        ordered = sorted(self._terms, key=lambda m: (_degree(m), [(s, -e) for s, e in m]))
-        terms = [(monomial, self._terms[monomial]) for monomial in ordered[:_MAX_PRINTED_TERMS]]
+        ordered = sorted(self._plain, key=lambda m: (lowest_degree(m), [(s, -e) for s, e in m]))
+        terms = [(monomial, self._plain[monomial]) for monomial in ordered[:_MAX_PRINTED_TERMS]]
         text = str(repr_lincomb(terms, is_latex=is_latex, repr_monomial=product, strip_one=True))
         if len(ordered) > len(terms):
             text += r" + \cdots" if is_latex else f" + ... ({len(ordered)} terms)"
@@ -213,6 +243,6 @@ class StableMapsClass(CommutativeAlgebraElement):
     def _latex_(self) -> str:
         return self._written(is_latex=True)
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        terms = [[monomial, saving.scalar_data(c)] for monomial, c in self._terms.items()]
+    def __reduce__(self) -> saving.Reduction:
+        terms = [[monomial, saving.scalar_data(c)] for monomial, c in self._plain.items()]
         return saving.reduction("stable maps class", {**self.parent()._data(), "terms": terms})
