@@ -1,5 +1,5 @@
 r"""
-Euler data and intersection numbers of concavex bundles on projective space.
+Euler data and intersection numbers of concavex bundles on toric and flag varieties.
 
 This implements Lian, Liu and Yau, *A Reconstruction of Euler Data*, arXiv:math/0003071.
 The public interface is the names in ``__all__`` and the objects that they return.
@@ -15,18 +15,20 @@ from .runtime import startup as _startup  # noqa: F401  # isort: skip
 from . import _old_paths
 from .classes.multiplicative import MultiplicativeClass
 from .cohomology.ring import EquivariantCohomologyRing
+from .cytools.functions import compute_gv, compute_gw
 from .euler_data.euler_data import EulerData
 from .euler_data.monoid import EulerDataMonoid
-from .geometry.bundles import ConcavexBundle
 from .output.plots import growth_plot
 from .output.tables import invariant_table
 from .runtime.limits import ResourceLimitError, set_limits
 from .stable_maps.ring import StableMaps
 from .storage.saving import _restore  # noqa: F401  # saved files call it by this name
+from .targets.bundles import ConcavexBundle
+from .targets.target import Target
 
 _old_paths.install(__name__)
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 __all__ = [
     "ConcavexBundle",
     "EquivariantCohomologyRing",
@@ -35,6 +37,9 @@ __all__ = [
     "MultiplicativeClass",
     "ResourceLimitError",
     "StableMaps",
+    "Target",
+    "compute_gv",
+    "compute_gw",
     "growth_plot",
     "invariant_table",
     "set_limits",

@@ -7,7 +7,7 @@ from importlib import import_module
 from types import ModuleType
 
 _MOVED = {
-    "inputs.bundles": "geometry.bundles",
+    "inputs.bundles": "targets.bundles",
     "inputs.classes": "classes.multiplicative",
     "objects.checks": "euler_data.checks",
     "objects.euler_data": "euler_data.euler_data",

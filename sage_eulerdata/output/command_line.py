@@ -5,28 +5,26 @@ from __future__ import annotations
 import argparse
 import os
 import re
-import signal
 import sys
-import threading
-import time
-from collections.abc import Iterator, Sequence
-from concurrent.futures import Executor, ProcessPoolExecutor
-from contextlib import contextmanager, nullcontext
-from multiprocessing import active_children, get_context
-from pathlib import Path
+import warnings
+from collections.abc import Sequence
+from contextlib import nullcontext
 from typing import NoReturn
 
-from ..classes.multiplicative import MultiplicativeClass
-from ..euler_data.euler_data import _NUMBER_ALGORITHMS, EulerData
-from ..geometry.bundles import ConcavexBundle
+from ..euler_data.euler_data import EulerData
+from ..euler_data.numbers.store import ALGORITHMS
+from ..runtime.arguments import shown
 from ..runtime.limits import set_limits
-from ..runtime.progress import listening
-from ..storage import saving
-from .tables import FORMATS, invariant_table
+from ..targets.bundles import ConcavexBundle
+from ..targets.target import Target
+from .table import FORMATS, InvariantTable
+from .tables import invariant_table, period_table
+from .workers import workers
 
 _NAME = "sage_eulerdata"
-_CHECKPOINT_SECONDS = 1.0
 _MAX_JOBS = 1024
+_INTEGER = re.compile(r"\s*[-+]?\d{1,100}\s*\Z")
+_NOT_FOR_PERIODS = ("--class", "--insertions", "--grading", "--algorithm", "--jobs", "--checkpoint")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -34,113 +32,111 @@ class _Parser(argparse.ArgumentParser):
         raise ValueError(message)
 
 
+def _bytes(text: str) -> float:
+    match = re.fullmatch(r"(.*?)\s*(?:([kmgt])i?)?b?", text.strip().lower())
+    try:
+        assert match
+        return float(match[1]) * 1024.0 ** (" kmgt".index(match[2] or " "))
+    except (AssertionError, ValueError):
+        raise argparse.ArgumentTypeError(f"{shown(text)} is no size such as 4G or 2e9") from None
+
+
+def _items(texts: Sequence[str]) -> list[int | str]:
+    """Split arguments at the commas outside square brackets, and read the integers."""
+    words = (word for text in texts for word in re.split(r",(?![\d, ]*\])", text.strip()))
+    return [int(word) if _INTEGER.match(word) else word for word in words]
+
+
+def _grading(text: str) -> list[int | str]:
+    return _items(re.findall(r"[^\s,()\[\]]+", text))
+
+
 def _parser() -> _Parser:
     parser = _Parser(
         prog=f"python -m {_NAME}",
-        description="Print the exact numbers K_d of a concavex bundle on P^n, and n_d at slope 0.",
-        epilog=f'example: python -m {_NAME} 4 "O(5)" --degree 10',
+        description="Print the exact numbers K_d of a concavex bundle, and the n_d at slope 0.",
+        epilog=f'example: python -m {_NAME} "P2 x P2" "O(3,3)" --degree 5',
         allow_abbrev=False,
     )
-    # Without this, a bundle such as -1,-1 is taken for an option.
-    parser._negative_number_matcher = re.compile(r"-\d")
     add = parser.add_argument
-    add("n", type=int, help="the dimension of the projective space")
-    add("bundle", help='such as "O(5)", "O(2) + O(-2)", "T + O(-1)" or 3,3')
+    add("target", help='such as 4, "P2 x P2", "Gr(2,5)" or the charges "1 1 0 -1; 0 0 1 1"')
+    add("bundle", nargs="*", help='summands such as "O(5)", "O(2) + O(-2)", -K or 3,3')
     add("--degree", type=int, default=5, help="the highest degree (default: 5)")
     add(
         "--class",
-        dest="multiplicative_class",
         metavar="NAME",
-        default="euler",
         help="euler (the default), chern, todd, segre, a_hat, l_class or chi_y",
     )
-    add("--format", choices=FORMATS, default="table")
-    add("--algorithm", choices=_NUMBER_ALGORITHMS, default="mirror")
-    add("--jobs", type=int, default=1, help="the number of processes (default: 1)")
-    add("--checkpoint", type=Path, metavar="FILE", help="save progress here, and resume from it")
-    add("--max-seconds", type=float, metavar="S", help="refuse a longer estimated time")
-    add("--max-memory", type=float, metavar="BYTES", help="refuse a larger estimated memory")
+    add("--insertions", nargs="+", metavar="CLASS", help='powers of H, or classes such as "H1^2"')
+    add("--grading", type=_grading, metavar="A,B,...", help="the degree of each basic curve class")
+    add(
+        "--period",
+        "--quantum-period",
+        action="store_true",
+        help="print the quantum period of the zero locus or the target",
+    )
+    add("--format", type=str.lower, choices=FORMATS, default="table")
+    add("--algorithm", type=lambda text: text.lower().replace("-", "_"), choices=ALGORITHMS)
+    add("--jobs", type=int, help="the number of processes (default: 1)")
+    add("--checkpoint", metavar="FILE", help="save progress here, and resume from it")
+    add("--max-seconds", type=float, metavar="S", help="refuse a longer run")
+    add("--max-memory", type=_bytes, metavar="SIZE", help="refuse a larger run, as in 4G")
+    add("--version", action="version", version=f"{_NAME} {sys.modules[_NAME].__version__}")
     return parser
 
 
-def _start_worker(parent: int) -> None:
-    """Leave Ctrl-C to the parent, and do not outlive it if it is killed."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
-        os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()
+def _bundle(target: Target, texts: list[str]) -> ConcavexBundle:
+    if not texts:
+        raise ValueError('give a bundle after the target, such as "O(5)", or pass --period')
+    is_one_degree = target.picard_rank() > 1 and all(map(_INTEGER.match, texts))
+    return ConcavexBundle(target, ",".join(texts) if is_one_degree else texts)
 
 
-@contextmanager
-def _workers(jobs: int) -> Iterator[Executor]:
-    context = get_context("fork")
-    pool = ProcessPoolExecutor(jobs, context, initializer=_start_worker, initargs=(os.getpid(),))
-    try:
-        yield pool
-    finally:
-        for child in active_children():  # their results are no longer wanted
-            child.kill()
-        pool.shutdown()
+def _table(options: argparse.Namespace) -> InvariantTable:
+    target, jobs = Target(options.target), 1 if options.jobs is None else options.jobs
+    if options.period:
+        for name in (name for name in _NOT_FOR_PERIODS if getattr(options, name[2:]) is not None):
+            raise ValueError(f"--period takes no {name}")
+        return period_table(
+            _bundle(target, options.bundle) if options.bundle else target, options.degree
+        )
+    if not 1 <= jobs <= _MAX_JOBS:
+        raise ValueError(f"--jobs must be between 1 and {_MAX_JOBS}, not {jobs}")
+    name = getattr(options, "class")
+    data = EulerData(_bundle(target, options.bundle), "euler" if name is None else name)
+    with workers(jobs) if jobs > 1 else nullcontext() as executor:
+        return invariant_table(
+            data,
+            options.degree,
+            algorithm=options.algorithm,
+            insertions=_items(options.insertions or ()),
+            grading=options.grading,
+            executor=executor,
+            checkpoint=options.checkpoint,
+        )
 
 
-def _resumed(fresh: EulerData, path: Path) -> EulerData:
-    if not path.exists():
-        return fresh
-    saved = saving.read_file(path)
-    if not isinstance(saved, EulerData) or saved != fresh:
-        raise ValueError(f"{str(path)!r} is the checkpoint of something else: {saved}")
-    return saved
-
-
-@contextmanager
-def _checkpoints(data: EulerData, path: Path) -> Iterator[None]:
-    due = 0.0
-
-    def save_if_due() -> None:
-        nonlocal due
-        if (start := time.monotonic()) >= due:
-            saving.write_file(data, path)
-            # Saving takes at most about a twentieth of the time.
-            due = start + max(_CHECKPOINT_SECONDS, 20 * (time.monotonic() - start))
-
-    try:
-        save_if_due()
-    except OSError as error:
-        raise ValueError(f"cannot write the checkpoint {str(path)!r}: {error.strerror}") from error
-    try:
-        with listening(save_if_due):
-            yield
-    finally:
-        saving.write_file(data, path)
+def _in_shell_terms(message: object) -> str:
+    """Return a message on one line, with its advice in terms of the options."""
+    text = re.sub(r'(?:the Chern polynomial, )?the class "chern"', "--class chern", str(message))
+    text = text.replace("use insertions", "use --insertions").replace(", or pass formal=True", "")
+    return " ".join(text.split())
 
 
 def _run(arguments: Sequence[str] | None) -> None:
-    options = _parser().parse_args(arguments)
-    if not 1 <= options.jobs <= _MAX_JOBS:
-        raise ValueError(f"--jobs must be between 1 and {_MAX_JOBS}, not {options.jobs}")
-    set_limits(options.max_seconds, options.max_memory)
-    bundle = ConcavexBundle(options.n, options.bundle)
-    data = EulerData(bundle, options.multiplicative_class)
-    if options.checkpoint:
-        data = _resumed(data, options.checkpoint)
-    with (
-        _checkpoints(data, options.checkpoint) if options.checkpoint else nullcontext(),
-        _workers(options.jobs) if options.jobs > 1 else nullcontext() as executor,
-    ):
-        table = invariant_table(
-            data, options.degree, algorithm=options.algorithm, executor=executor
-        )
-    print(table.export(options.format), flush=True)
-    if data.multiplicative_class() == MultiplicativeClass.euler() and not bundle.is_critical():
-        print(
-            f"note: {bundle} is not critical, so the Euler class gives K_d = 0 wherever the rank "
-            "of U_d is not the dimension; try --class chern",
-            file=sys.stderr,
-        )
+    # A space keeps a bundle such as -K or -1,-1 from being taken for an option.
+    words = sys.argv[1:] if arguments is None else arguments
+    options = _parser().parse_intermixed_args([re.sub(r"\A(?=-(?!-|h\Z))", " ", w) for w in words])
+    previous = set_limits(options.max_seconds, options.max_memory)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", UserWarning)
+            warnings.showwarning = lambda text, *_: print(
+                f"note: {_in_shell_terms(text)}", file=sys.stderr
+            )
+            print(_table(options).export(options.format), flush=True)
+    finally:
+        set_limits(**previous)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -153,7 +149,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or exit reports it again
         return 141
-    except (ValueError, TypeError, RuntimeError, ArithmeticError, OSError) as error:
-        print(f"{_NAME}: error: {' '.join(str(error).split())}", file=sys.stderr)
+    except (ValueError, TypeError, RuntimeError, ArithmeticError, OSError, ImportError) as error:
+        print(f"{_NAME}: error: {_in_shell_terms(error)}", file=sys.stderr)
         return 2
     return 0

@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
+from concurrent.futures import Executor
 from math import log10
-from typing import Any
 
 from sage.rings.rational_field import QQ
 
 from ..arithmetic.scalars import scalar
-from ..runtime.arguments import integer
-from .tables import _euler_data_list, _labels
+from ..arithmetic.types import Given, Graphics, Key, Scalar
+from ..runtime.arguments import flag
+from ..runtime.interrupts import guarded
+from .tables import euler_data_list, labels
 
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 
 
-def _digits(value: Any) -> float | None:
+def _digits(value: Scalar) -> float | None:
     """Return the logarithm of the size of a value with its variables set to 1, or None for 0."""
     value = scalar(value, "an invariant")
     if value.parent() is not QQ:
@@ -24,24 +26,51 @@ def _digits(value: Any) -> float | None:
     return log10(abs(int(value.numerator()))) - log10(int(value.denominator())) if value else None
 
 
+def _grid_plot(sizes: dict[Key, float], title: str) -> Graphics:
+    """Return a square for each class, in the colour of its size."""
+    import numpy as np
+    from sage.plot.matrix_plot import matrix_plot
+
+    (left, right), (bottom, top) = ((min(own), max(own)) for own in zip(*sizes))
+    table = np.full((top - bottom + 1, right - left + 1), np.nan)
+    for (a, b), size in sizes.items():
+        table[b - bottom, a - left] = size
+    return matrix_plot(
+        table,
+        xrange=(left - 0.5, right + 0.5),
+        yrange=(bottom - 0.5, top + 0.5),
+        flip_y=False,
+        cmap="viridis",
+        colorbar=True,
+        title=title,
+        axes_labels=["$d_1$", "$d_2$"],
+    )
+
+
+@guarded
 def growth_plot(
-    data: Any,
-    degree: Any,
-    multiplicative_class: Any = None,
+    data: Given,
+    degree: int,
+    multiplicative_class: Given = None,
     *,
     instanton: bool = False,
-    executor: Any = None,
-) -> Any:
+    formal: bool = False,
+    insertions: Given = (),
+    grading: Given = None,
+    executor: Executor | None = None,
+) -> Graphics:
     r"""
     Return Sage graphics of `\log_{10} |K_d|` against `d`, for numbers of any size.
 
-    The variables of the class are set to 1, and zeros are left out.
+    The variables of the class are set to 1, and zeros are left out. One bundle with two
+    parameters is drawn as a coloured grid.
 
     INPUT:
 
-    - ``data``, ``degree``, ``multiplicative_class``, ``executor`` -- as for
-      :func:`~sage_eulerdata.invariant_table`
+    - ``data``, ``degree``, ``multiplicative_class``, ``insertions``, ``grading``, ``executor`` --
+      as for :func:`~sage_eulerdata.invariant_table`
     - ``instanton`` -- plot the `n_d` instead
+    - ``formal`` -- as for :meth:`~sage_eulerdata.EulerData.instanton_numbers`
 
     EXAMPLES::
 
@@ -50,25 +79,34 @@ def growth_plot(
         sage: int(picture.ymax())                                   # needs sage.plot
         388
     """
-    items, degree = _euler_data_list(data, multiplicative_class), integer(degree, "the degree", 1)
+    items, instanton = euler_data_list(data, multiplicative_class), flag(instanton, "instanton")
+    if flag(formal, "formal") and not instanton:
+        raise ValueError("formal=True concerns the n_d; pass instanton=True as well")
     try:
-        from sage.plot.graphics import Graphics
         from sage.plot.point import point2d
     except ImportError as error:
         raise ImportError("plots need Sage's plotting: pip install passagemath-plot") from error
-    picture = Graphics()
-    for index, (q, (label, _)) in enumerate(zip(items, _labels(items))):
-        compute = q.instanton_numbers if instanton else q.intersection_numbers
-        sizes = {d: _digits(value) for d, value in compute(degree, executor=executor).items()}
-        points = [(d, size) for d, size in sizes.items() if size is not None]
-        if not points:
+    layers, quantity = [], rf"$\log_{{10}} |{'n' if instanton else 'K'}_d|$"
+    for index, (q, label) in enumerate(zip(items, labels(items))):
+        selection, classes = q._listing(degree, grading), q._insertions(insertions)
+        if instanton:
+            q._require_covers(classes, formal)
+        numbers = q._ask(selection, classes, None, executor, None, instanton)
+        sizes = {d: size for d, value in numbers.items() if (size := _digits(value)) is not None}
+        if not sizes:
             raise ValueError(f"every invariant of {q.bundle()} is 0; try the Chern polynomial")
-        colour = _COLOURS[index % len(_COLOURS)]
-        size = 20 if degree <= 60 else 8
-        picture += point2d(
-            points, color=colour, size=size, legend_label=label, frame=True, axes=False
+        rank = q._bundle.space.picard_rank
+        if rank == 2 and len(items) == 1:
+            return _grid_plot(sizes, f"{quantity} of {label.text}")
+        points = [(selection.curves.degree(d) if rank > 1 else d, y) for d, y in sizes.items()]
+        colour, size = _COLOURS[index % len(_COLOURS)], 20 if len(points) <= 60 else 8
+        layers.append(
+            point2d(
+                points, color=colour, size=size, legend_label=label.text, frame=True, axes=False
+            )
         )
-    picture.axes_labels(["$d$", rf"$\log_{{10}} |{'n' if instanton else 'K'}_d|$"])
+    picture = sum(layers[1:], layers[0])
+    picture.axes_labels(["$d$", quantity])
     picture.axes_labels_size(1.2)
     picture.set_legend_options(loc="upper left", markerscale=2, labelspacing=0.4, shadow=False)
     return picture

@@ -2,28 +2,29 @@
 
 from __future__ import annotations
 
-import csv
-import html
-import io
-import json
-from collections.abc import Callable
+from concurrent.futures import Executor
 from itertools import chain
-from typing import Any
+from pathlib import Path
 
 from sage.misc.latex import latex
-from sage.structure.sage_object import SageObject
 
+from ..arithmetic.types import Given, Key
 from ..euler_data.euler_data import EulerData
-from ..euler_data.numbers import instanton_numbers
-from ..geometry.bundles import ConcavexBundle
-from ..runtime.arguments import choice, integer, sequence, shown
-from ..storage import saving
+from ..euler_data.number_methods import why_zero
+from ..geometry.class_names import numbered
+from ..runtime.arguments import sequence, shown, warn
+from ..runtime.interrupts import guarded
+from ..runtime.progress import steps
+from ..targets.bundles import ConcavexBundle
+from ..targets.cohomology import cohomology_ring
+from ..targets.target import Target
+from .layout import Cell
+from .table import InvariantTable
 
-FORMATS = ("table", "csv", "json", "latex")
-_Cell = tuple[str, str]  # as text and in LaTeX
+_ZERO = Cell("0", "0")
 
 
-def _euler_data_list(data: Any, multiplicative_class: Any) -> list[EulerData]:
+def euler_data_list(data: Given, multiplicative_class: Given) -> list[EulerData]:
     """Return the Euler data of one or several bundles, or those that were given."""
     single = isinstance(data, (EulerData, ConcavexBundle))
     items = [data] if single else sequence(data, "the bundles or Euler data")
@@ -38,107 +39,33 @@ def _euler_data_list(data: Any, multiplicative_class: Any) -> list[EulerData]:
     return [item if isinstance(item, EulerData) else EulerData(item, b) for item in items]
 
 
-def _labels(data: list[EulerData]) -> list[_Cell]:
+def labels(data: list[EulerData]) -> list[Cell]:
     """Name each bundle, and its class too if the classes differ."""
     if len({q.multiplicative_class() for q in data}) == 1:
         return [_cell(q.bundle()) for q in data]
     pairs = [(_cell(q.bundle()), _cell(q.multiplicative_class())) for q in data]
-    return [(f"{v[0]}, {b[0]}", rf"{v[1]},\ {b[1]}") for v, b in pairs]
+    return [Cell(f"{v.text}, {b.text}", rf"{v.formula},\ {b.formula}") for v, b in pairs]
 
 
-def _cell(value: Any) -> _Cell:
-    return str(value), str(latex(value))
+def _cell(value: object) -> Cell:
+    return Cell(str(value), str(latex(value)))
 
 
-class InvariantTable(SageObject):
-    r"""
-    A table of exact values, made by :func:`~sage_eulerdata.invariant_table`.
-
-    It prints as text and displays in Jupyter. ``latex(table)`` is an ``array`` for math mode.
-
-    EXAMPLES::
-
-        sage: from sage_eulerdata import *
-        sage: latex(invariant_table(ConcavexBundle(2, [-3]), 1))
-        \begin{array}{r|rr}
-        d & K_d & n_d \\ \hline
-        1 & 3 & 3
-        \end{array}
-    """
-
-    def __init__(self, header: list[_Cell], rows: list[list[_Cell]], records: list[Any]) -> None:
-        self._rows, self._records = [header, *rows], records
-
-    def export(self, format: Any = "table") -> str:
-        r"""
-        Return the table as ``"table"`` (text), ``"csv"``, ``"json"`` or ``"latex"``.
-
-        The LaTeX form is a ``tabular`` to paste into a paper. The JSON form has one object for
-        each bundle, whose values are strings, so that no reader rounds them.
-
-        EXAMPLES::
-
-            sage: from sage_eulerdata import *
-            sage: table = invariant_table(ConcavexBundle(2, [-3]), 2)
-            sage: print(table.export("csv"))
-            d,K_d,n_d
-            1,3,3
-            2,-45/8,-6
-            sage: print(table.export("latex"))
-            \begin{tabular}{r|rr}
-            $d$ & $K_d$ & $n_d$ \\ \hline
-            $1$ & $3$ & $3$ \\
-            $2$ & $-\frac{45}{8}$ & $-6$
-            \end{tabular}
-        """
-        format = choice(format, "format", FORMATS)
-        if format == "latex":
-            return self._typeset("tabular", lambda formula: f"${formula}$")
-        if format == "json":
-            return json.dumps(
-                self._records[0] if len(self._records) == 1 else self._records, indent=2
-            )
-        rows = [[text for text, _ in row] for row in self._rows]
-        if format == "csv":
-            csv.writer(stream := io.StringIO(), lineterminator="\n").writerows(rows)
-            return stream.getvalue().rstrip("\n")
-        widths = [max(map(len, column)) for column in zip(*rows)]
-        rows.insert(1, ["-" * width for width in widths])
-        return "\n".join("  ".join(map(str.rjust, row, widths)) for row in rows)
-
-    def _typeset(self, environment: str, wrap: Callable[[str], str]) -> str:
-        header, *rows = (" & ".join(wrap(formula) for _, formula in row) for row in self._rows)
-        columns = "r|" + "r" * (len(self._rows[0]) - 1)
-        lines = [rf"\begin{{{environment}}}{{{columns}}}", rf"{header} \\ \hline"]
-        return "\n".join([*lines, " \\\\\n".join(rows), rf"\end{{{environment}}}"])
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return saving.reduction("table", [self._rows[0], self._rows[1:], self._records])
-
-    def _repr_(self) -> str:
-        return self.export("table")
-
-    def _latex_(self) -> str:
-        return self._typeset("array", str)
-
-    def _repr_html_(self) -> str:
-        def row(cells: list[_Cell], tag: str) -> str:
-            return "".join(rf"<{tag}>\({html.escape(formula)}\)</{tag}>" for _, formula in cells)
-
-        body = "".join(f"<tr>{row(cells, 'td')}</tr>" for cells in self._rows[1:])
-        return f"<table><tr>{row(self._rows[0], 'th')}</tr>{body}</table>"
+def _key_text(key: Key) -> str:
+    return ",".join(map(str, key)) if isinstance(key, tuple) else str(key)
 
 
-saving.register("table", lambda data: InvariantTable(*data))
-
-
+@guarded
 def invariant_table(
-    data: Any,
-    degree: Any,
-    multiplicative_class: Any = None,
+    data: Given,
+    degree: int,
+    multiplicative_class: Given = None,
     *,
-    algorithm: Any = None,
-    executor: Any = None,
+    algorithm: str | None = None,
+    insertions: Given = (),
+    grading: Given = None,
+    executor: Executor | None = None,
+    checkpoint: str | Path | None = None,
 ) -> InvariantTable:
     r"""
     Return a table of the `K_d` up to ``degree``, with the `n_d` if every bundle has slope 0.
@@ -149,7 +76,8 @@ def invariant_table(
       or a list of them, for one row per bundle as in Table 5-1 of the paper
     - ``degree`` -- the highest degree
     - ``multiplicative_class`` -- the class for the bundles (default: the Euler class)
-    - ``algorithm``, ``executor`` -- as for :meth:`~sage_eulerdata.EulerData.intersection_number`
+
+    The other arguments are those of :meth:`~sage_eulerdata.EulerData.intersection_numbers`.
 
     EXAMPLES::
 
@@ -165,29 +93,86 @@ def invariant_table(
         -----------  ----------  -------------------
         O(6) on P^4     50400*x      752729895/4*x^2
         O(7) on P^4  451570*x^2  403985396325/32*x^4
+        sage: invariant_table(ConcavexBundle("P1 x P1", "K"), 3)
+        K_d: d1 \ d2      0   1     2      3
+        ------------  -----  --  ----  -----
+                   0         -2  -1/4  -2/27
+                   1     -2  -4    -6
+                   2   -1/4  -6
+                   3  -2/27
+        <BLANKLINE>
+        n_d: d1 \ d2   0   1   2  3
+        ------------  --  --  --  -
+                   0      -2   0  0
+                   1  -2  -4  -6
+                   2   0  -6
+                   3   0
     """
-    items, degree = _euler_data_list(data, multiplicative_class), integer(degree, "the degree", 1)
-    columns: list[dict[str, dict[int, Any]]] = []
-    has_instantons = not any(q.bundle().slope() for q in items)
+    items = euler_data_list(data, multiplicative_class)
+    space, has_instantons = items[0]._bundle.space, not any(any(q._bundle.slope) for q in items)
+    if any(q._bundle.space.picard_rank != space.picard_rank for q in items):
+        raise ValueError("the targets of one table must have the same Picard rank")
+    if checkpoint is not None and items[1:]:
+        raise ValueError("a checkpoint holds one bundle; make a table for each")
+    cells: list[dict[str, dict[Key, Cell]]] = []
+    records = []
     for q in items:
-        columns.append({"K": q.intersection_numbers(degree, algorithm, executor=executor)})
+        selection, classes = q._listing(degree, grading), q._insertions(insertions)
+        numbers = {"K": q._ask(selection, classes, algorithm, executor, checkpoint)}
         if has_instantons:
-            columns[-1]["n"] = instanton_numbers(columns[-1]["K"], 0)
-    cells = [{name: list(map(_cell, v.values())) for name, v in c.items()} for c in columns]
-    degrees = range(1, degree + 1)
-    records = [
-        {
-            "base": f"P^{q.bundle().base_dimension()}",
-            "bundle": q.bundle()._text(),
-            "class": str(q.multiplicative_class()),
-            **{f"{name}_d": {d: v[d - 1][0] for d in degrees} for name, v in values.items()},
+            q._require_covers(classes, formal=False)
+            numbers["n"] = q._ask(selection, classes, algorithm, executor, None, instanton=True)
+        elif reason := why_zero(q._bundle, q._graded, classes):
+            warn(reason)
+        cells.append(
+            {
+                n: {d: _cell(v) for d, v in steps("the table", own.items())}
+                for n, own in numbers.items()
+            }
+        )
+        record = {"base": q._bundle.space.text(), "bundle": q._bundle.text()}
+        record["class"] = str(q.multiplicative_class())
+        met = [str(cohomology_ring(q._bundle.space)._element(own)) for own in classes]
+        values = {
+            f"{name}_d": {_key_text(d): cell.text for d, cell in own.items()}
+            for name, own in cells[-1].items()
         }
-        for q, values in zip(items, cells)
+        records.append({**record, **({"insertions": met} if met else {}), **values})
+
+    def entries(key: Key) -> tuple[int, ...]:
+        return key if isinstance(key, tuple) else (key,)
+
+    keys = sorted(
+        {key for own in cells for values in own.values() for key in values},
+        key=lambda key: (selection.curves.degree(entries(key)), key),
+    )
+    if not isinstance(data, (EulerData, ConcavexBundle)):
+        titles = [
+            Cell(f"{n}_{_key_text(d)}", f"{n}_{{{_key_text(d)}}}") for n in cells[0] for d in keys
+        ]
+        rows = [
+            [label, *chain(*([values.get(d, _ZERO) for d in keys] for values in own.values()))]
+            for label, own in zip(labels(items), cells)
+        ]
+        return InvariantTable([Cell("bundle", "V"), *titles], rows, records)
+    header = [Cell(d, f"d_{{{d[1:]}}}" if d[1:] else d) for d in numbered("d", space.picard_rank)]
+    header += [Cell(f"{name}_d", f"{name}_d") for name in cells[0]]
+    rows = [
+        [*map(_cell, entries(d)), *(values.get(d, _ZERO) for values in cells[0].values())]
+        for d in keys
     ]
-    if isinstance(data, (EulerData, ConcavexBundle)):
-        rows = [[_cell(d), *(values[d - 1] for values in cells[0].values())] for d in degrees]
-        header = [(title, title) for title in ("d", *(f"{name}_d" for name in cells[0]))]
-        return InvariantTable(header, rows, records)
-    header = [(f"{name}_{d}", f"{name}_{{{d}}}") for name in cells[0] for d in degrees]
-    rows = [[label, *chain(*values.values())] for label, values in zip(_labels(items), cells)]
-    return InvariantTable([("bundle", "V"), *header], rows, records)
+    grid = selection.wanted() if space.picard_rank == 2 else None
+    return InvariantTable(header, rows, records, grid or None)
+
+
+def period_table(subject: ConcavexBundle | Target, degree: int) -> InvariantTable:
+    """Return the coefficients of the regularized quantum period of a zero locus or a target."""
+    if isinstance(subject, Target):
+        period, record = subject.quantum_period(degree), {"base": str(subject), "bundle": ""}
+    else:
+        period = EulerData(subject).quantum_period(degree)
+        record = {"base": str(subject.target()), "bundle": subject._plain.text()}
+    values = list(map(_cell, period.padded_list()))
+    rows = [[_cell(k), value] for k, value in enumerate(values)]
+    records = [{**record, "period": [value.text for value in values]}]
+    return InvariantTable([Cell("k", "k"), Cell("period", "p_k")], rows, records)
