@@ -5,10 +5,12 @@ from pathlib import Path
 
 from sage.rings.rational_field import QQ
 
-from sage_eulerdata import ConcavexBundle, MultiplicativeClass
+from sage_eulerdata import ConcavexBundle, MultiplicativeClass, Target
 
 DATA = Path(__file__).parent / "data"
 KNOWN = json.loads((DATA / "known_values.json").read_text())
+KNOWN_TARGETS = json.loads((DATA / "known_targets.json").read_text())
+GEOMETRIES = sorted(path.stem for path in (DATA / "calabi_yau").glob("*.json"))
 
 
 def bundle_of(entry):
@@ -52,3 +54,44 @@ def random_class(rng):
             b.euler() * b.chern(),
         ]
     )
+
+
+def target_of(entry):
+    target = entry["target"]
+    return Target(target) if isinstance(target, str) else Target.toric(**target)
+
+
+def target_id(entry):
+    target = entry["target"] if isinstance(entry["target"], str) else "toric"
+    return entry.get("name") or f"{target}-{entry.get('bundle') or entry.get('integrand')}"
+
+
+def key_of(beta):
+    return tuple(beta) if beta[1:] else beta[0]
+
+
+def geometry(name):
+    """Return a file of tests/data/calabi_yau, and its arguments for compute_gv."""
+    entry = json.loads((DATA / "calabi_yau" / f"{name}.json").read_text())
+    arguments = {name: entry[name] for name in ("generators", "grading_vector", "q", "nefpart")}
+    return entry, {**arguments, "intnums": {tuple(row[:3]): row[3] for row in entry["intnums"]}}
+
+
+SMOOTH_TARGETS = ["P1 x P1", "P1 x P2", "F1", "F2", "F3", "Gr(2,4)", "Fl(1,2;3)", "P1 x P1 x P1"]
+
+
+def random_target_bundle(rng, target, size=2):
+    """Return a concavex bundle on a target whose Picard generators are nef."""
+
+    def twist(sign, lowest):
+        degrees = [sign * rng.randint(lowest, 2) for _ in range(target.picard_rank())]
+        return f"({','.join(map(str, degrees))})"
+
+    options = ["O" + twist(sign, lowest) for sign in (1, -1) for lowest in (0, 1)]
+    if str(target).startswith("Gr"):
+        options += ["dual(S)", "Q", "S", "Q(1)", "S(-1)", "sym(2, dual(S))", "T", "Omega"]
+    elif str(target).startswith("Fl"):
+        options += ["dual(S2)", "Q1", "S2" + twist(-1, 0), "T"]
+    elif str(target).startswith("P"):
+        options += ["T", "Omega", "T" + twist(1, 0)]
+    return ConcavexBundle(target, rng.choices(options, k=rng.randint(1, size)))

@@ -13,6 +13,7 @@ from sage_eulerdata import ConcavexBundle, EulerData, MultiplicativeClass
 from sage_eulerdata.arithmetic import lifting, residues
 from sage_eulerdata.arithmetic.interpolation import Support
 from sage_eulerdata.mirror.projective import invariants
+from sage_eulerdata.mirror.projective.line_twist import LineTwist
 from sage_eulerdata.mirror.twist import SERIES, Twist
 
 
@@ -37,8 +38,9 @@ def test_general_modular_engine_equals_rational_one(seed):
     rng = random.Random(seed)
     n, degree = rng.randint(1, 5), rng.randint(8, 10)
     series = SERIES([1, *(QQ((rng.randint(1, 4), 3)) for _ in range(rng.randint(1, 3)))])
-    k_class = (random_bundle(rng, n) + ConcavexBundle(n, [n + 2]))._k_class()
-    twist, power = Twist.build(n, [(k_class, series)], (n + 1) * (degree + 1)), rng.randint(1, n)
+    bundle = (random_bundle(rng, n) + ConcavexBundle(n, [n + 2]))._plain
+    twist = LineTwist.of(Twist.of(bundle.space, [(bundle, series)], (n + 1) * (degree + 1)))
+    power = rng.randint(1, n)
     assert twist.growth > 0
     found = invariants.extend(invariants.Invariants(), twist, power, degree).known
     assert found == invariants.exact_invariants(twist, power, degree)
@@ -51,7 +53,7 @@ def test_hypergeometric_engine_equals_rational_one(seed):
     for line in rng.sample([-3, -2, -1, 1, 2, 3], rng.randint(1, 3)):
         factors[line] = SERIES([1, *(QQ((rng.randint(1, 5), 2)) for _ in range(rng.randint(1, 3)))])
     n = sum(abs(line) * f.degree() for line, f in factors.items()) - 1
-    twist = Twist(int(n), tuple(factors.items())) if n else Twist(1, ((2, SERIES([1, 3])),))
+    twist = LineTwist(int(n), tuple(factors.items())) if n else LineTwist(1, ((2, SERIES([1, 3])),))
     power, degree = rng.randint(1, twist.n), rng.randint(5, 7)
     assert twist.growth == 0
     found = invariants.extend(invariants.Invariants(), twist, power, degree).known

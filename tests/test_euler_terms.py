@@ -105,9 +105,11 @@ def test_tangent_bundle_beyond_the_papers_degree():
 
 
 def test_the_special_values_of_the_splitting_type_fail_for_the_tangent_bundle(monkeypatch):
-    honest, split = linear_system.special_roots, ConcavexBundle(2, [2, 1])
+    honest, split = linear_system.cover_roots, ConcavexBundle(2, [2, 1])
     monkeypatch.setattr(
-        linear_system, "special_roots", lambda v, d, *rest: honest(split if d else v, d, *rest)
+        linear_system,
+        "cover_roots",
+        lambda v, *rest: honest(split._plain if rest[-1] else v, *rest),
     )
     data = EulerData(ConcavexBundle.tangent(2), "chern", weights=[2, 13, 97])
     assert data.intersection_number(1, "linear_system").coefficients() == [10]

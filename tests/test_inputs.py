@@ -44,19 +44,17 @@ def test_bundles_as_people_write_them(forms, summands):
         ("", "at least one summand"),
         ([], "at least one summand"),
         ("0*O(1)", "at least one summand"),
-        ([0], "neither convex nor concave"),
-        ("T(-2)", "neither convex nor concave"),
+        ("tensor(T, Omega)", "neither convex nor concave"),
         ("O(2) - O(1)", "cannot read"),
         ("O(2) O(1)", "cannot read"),
         ("O(2) +", "its end"),
         ("O(2.5)", "cannot read"),
-        ("T^*", "cannot read"),
         ("2 3", "cannot read"),
         ("__import__('os')", "cannot read"),
         ([2.0], "must be an integer"),
         ([True], "must be an integer"),
         ({2: 1}, "must be a list"),
-        (None, "must be an integer"),
+        (None, "give the target and the summands"),
     ],
 )
 def test_bad_bundles(summands, message):
@@ -165,7 +163,7 @@ def test_the_precision_that_is_named_is_enough():
         ("((1+t)^1000)^1000", "limited"),
         ("(a+b+c+d+t)^900", "limited"),
         ("1/(t-t)", "divides by zero"),
-        ("(" * 500, "not a formula"),
+        ("(" * 500, "nested too deeply"),
     ],
 )
 def test_bad_series(series, message):

@@ -105,5 +105,5 @@ def test_the_bar_shows_only_on_a_terminal(is_terminal, monkeypatch):
 
     monkeypatch.setattr(sys, "stderr", screen := Screen())
     monkeypatch.setattr(progress, "_DELAY", 0)
-    EulerData(QUINTIC).intersection_number(100)
-    assert ("degree 100" in screen.getvalue()) == is_terminal
+    EulerData(QUINTIC).intersection_number(300)
+    assert ("degree 300" in screen.getvalue()) == is_terminal

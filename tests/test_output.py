@@ -91,7 +91,7 @@ def test_a_stopped_run_resumes(how, jobs, tmp_path):
     arguments = (4, "O(5)", "--format", "json", "--checkpoint", path, "--jobs", jobs)
 
     def saved_degree():
-        states = load(str(path))._numbers.states.values() if path.exists() else ()
+        states = load(str(path))._numbers._projective._states.values() if path.exists() else ()
         return max((len(state.known) for state in states), default=0)
 
     process = start(*arguments, "--degree", 4000)

@@ -19,7 +19,7 @@ from sage_eulerdata import (
 )
 from sage_eulerdata.euler_data import equivariant_mirror as euler_terms
 from sage_eulerdata.mirror.projective import invariants
-from sage_eulerdata.storage import saving
+from sage_eulerdata.storage import checkpoints, saving
 
 QUINTIC = ConcavexBundle(4, [5])
 
@@ -71,7 +71,7 @@ def test_a_file_of_format_1_opens_whole_and_carries_on(monkeypatch):
         engines.setattr(euler_terms.EulerTerms, "term", None)
         assert results(*saved[-3:]) == expected
     assert saved[-3].instanton_numbers(40) == fresh[-3].instanton_numbers(40)
-    assert any(state.unfinished for state in interrupted._numbers.states.values())
+    assert any(state.unfinished for state in interrupted._numbers._projective._states.values())
     assert interrupted.intersection_numbers(200) == fresh[-3].intersection_numbers(200)
 
 
@@ -93,7 +93,7 @@ def test_changed_data_is_refused():
 
 def test_a_newer_format_asks_for_an_upgrade():
     with pytest.raises(ValueError, match="upgrade"):
-        _restore("bundle", 2, "{}", "")
+        _restore("bundle", saving.FORMAT_VERSION + 1, "{}", "")
 
 
 def test_tables_and_checks_are_saved_as_plain_data():
@@ -114,18 +114,18 @@ def test_a_checkpoint_runs_no_foreign_code(tmp_path):
     path = tmp_path / "foreign.sobj"
     path.write_bytes(zlib.compress(pickle.dumps(print, protocol=2)))
     with pytest.raises(ValueError, match="did not save"):
-        saving.read_file(path)
+        checkpoints.read_file(path)
 
 
 def test_a_failed_write_keeps_the_old_file(tmp_path, monkeypatch):
     path = tmp_path / "state.sobj"
-    saving.write_file(QUINTIC, path)
+    checkpoints.write_file(QUINTIC, path)
 
     def full_disk(descriptor):
         raise OSError("no space")
 
-    monkeypatch.setattr(saving.os, "fsync", full_disk)
+    monkeypatch.setattr(checkpoints.os, "fsync", full_disk)
     with pytest.raises(OSError, match="no space"):
-        saving.write_file(QUINTIC + QUINTIC, path)
+        checkpoints.write_file(QUINTIC + QUINTIC, path)
     assert load(str(path)) == QUINTIC
     assert list(tmp_path.iterdir()) == [path]
