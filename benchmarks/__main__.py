@@ -14,6 +14,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from .cases import read_geometry
+
 MEMORY_TARGET = 1024
 REPEAT_WITHIN_SECONDS = 25
 
@@ -31,6 +33,13 @@ class Row(NamedTuple):
 def against_cygv(title: str, degree: int, summands: str, target: float | None) -> Row:
     peer = f"cygv:{degree}:{summands}"
     return Row(f"{title} to degree {degree}", f"threefold:{degree}:{summands}", peer, target, peer)
+
+
+def geometry(name: str, target: float | None, degree: int | None = None) -> Row:
+    """Both programs on the same arguments, by default at the file's own degree."""
+    degree = degree or read_geometry(name)["benchmark_degree"]
+    peer = f"cygv_file:{name}:{degree}"
+    return Row(f"{name} to degree {degree}", f"file:{name}:{degree}", peer, target, peer)
 
 
 def against_singular(title: str, case: str, agrees_with: str | None = None) -> Row:
@@ -61,6 +70,35 @@ ROWS = [
     against_singular("Todd class to degree 15", "todd:15", "todd:7"),
     against_singular("231 Chern numbers", "chern_numbers"),
     against_singular("sextic fourfold to degree 200", "fourfold:200", "fourfold:4"),
+    against_singular("lines in P^301", "lines:301"),
+    against_singular("local curve in degree 25", "local_curve:25"),
+    against_singular("O(3,2) on P1 x P1 to 12", "numbers:P1xP1:O(3,2):chern:12"),
+    against_singular("O(5) on Gr(2,4) to 12", "numbers:Gr(2,4):O(5):chern:12"),
+    against_singular("Todd of O(1,1) on P1 x P2 to 5", "numbers:P1xP2:O(1,1):todd:5"),
+    *(geometry(name, 100) for name in ("bicubic", "P11169", "P11222", "cy4_P1111812")),
+    *(geometry(name, 30) for name in ("P112812", "tetraquadric", "cicy7447", "ks_h5_113")),
+    *(geometry(name, 10) for name in ("ks_h7_51", "ks_h9", "ks_h20", "ks_h113")),
+    geometry("bicubic", None, 80),
+    geometry("ks_h9", None, 14),
+    against_singular(
+        "bicubic to degree 100", "instantons:P2xP2:O(3,3):100", "instantons:P2xP2:O(3,3):9"
+    ),
+    against_singular("O(10) on P(1,1,1,2,5) to 1000", "instantons:P(1,1,1,2,5):O(10):1000"),
+    against_singular("O(1)^7 on Gr(2,7) to 100", "instantons:Gr(2,7):O(1)^7:100"),
+    against_singular("O(1)^6 on Gr(3,6) to 30", "instantons:Gr(3,6):O(1)^6:30"),
+    against_singular("wedge(2,Q)(1) on Gr(2,5) to 20", "instantons:Gr(2,5):wedge(2,Q)(1):20"),
+    Row(
+        "two cores: bicubic to 150",
+        "parallel_bicubic:150:2",
+        "instantons:P2xP2:O(3,3):150",
+        None,
+        "instantons:P2xP2:O(3,3):150",
+    ),
+    against_singular("1392 cubics on Fl(1,3;4)", "flag_cubics"),
+    against_singular("P1 x P1 through 59 points", "bidegree:15"),
+    against_singular("quartics in Gr(2,4)", "grassmannian_curves:4"),
+    against_singular("quantum products of Gr(3,7)", "products:Gr(3,7)"),
+    against_singular("septic with [2, 2] to 200", "septic:200", "septic:5"),
 ]
 
 
@@ -82,7 +120,7 @@ def measure(case: str) -> Any:
 
 
 def main(words: list[str]) -> int:
-    print(f"{'':32}{'seconds':>8}{'MB':>6}  {'against':24}{'seconds':>8}{'ratio':>9}{'target':>8}")
+    print(f"{'':32}{'seconds':>8}{'MB':>6}  {'against':30}{'seconds':>8}{'ratio':>9}{'target':>8}")
     status = 0
     for row in ROWS:
         if words and not any(word in row.title for word in words):
@@ -98,7 +136,7 @@ def main(words: list[str]) -> int:
             notes.append(f"{len(pairs)} values agree" if agree else "VALUES DIFFER")
             status |= not agree
         print(
-            f"{row.title:32}{own['seconds']:8.3f}{own['megabytes']:6.0f}  {row.reference:24}"
+            f"{row.title:32}{own['seconds']:8.3f}{own['megabytes']:6.0f}  {row.reference:30}"
             f"{other['seconds']:8.3f}{ratio:9.3g}{f'{row.target:.3g}' if row.target else '':>8}"
             f"  {', '.join(notes)}",
             flush=True,

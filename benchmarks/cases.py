@@ -16,7 +16,9 @@ import sys
 import time
 from collections.abc import Callable, Iterable
 from concurrent.futures import ProcessPoolExecutor
+from importlib import import_module
 from multiprocessing import get_context
+from pathlib import Path
 from typing import Any
 
 Work = Callable[[], Iterable[Any]]
@@ -34,6 +36,20 @@ def cygv(summands: list[int], degree: int) -> Work:
     partition = [list(range(a, b)) for a, b in zip(ends, ends[1:])] if summands[1:] else None
     arguments = ([[1]], [1], [[1] * (n + 1)], {(0, 0, 0): prod(summands)})
     return lambda: [v for _, v in sorted(compute_gv(*arguments, max_deg=degree, nefpart=partition))]
+
+
+def read_geometry(name: str) -> Any:
+    """One of the Calabi-Yau manifolds that the tests use."""
+    folder = Path(__file__).parents[1] / "tests" / "data" / "calabi_yau"
+    return json.loads((folder / f"{name}.json").read_text())
+
+
+def from_file(package: str, name: str, degree: int) -> Work:
+    """``compute_gv`` of either package. The values are compared as one."""
+    compute_gv, entry = import_module(package).compute_gv, read_geometry(name)
+    arguments = {key: entry[key] for key in ("generators", "grading_vector", "q", "nefpart")}
+    intnums = {tuple(row[:3]): row[3] for row in entry["intnums"]}
+    return lambda: [sorted(compute_gv(**arguments, intnums=intnums, max_deg=degree))]
 
 
 def singular(degree: int) -> Work:
@@ -55,9 +71,9 @@ def singular(degree: int) -> Work:
 OWN_CLOCK: list[float] = []
 
 
-def ours(name: str, *numbers: int) -> Work:
+def ours(name: str, *numbers: int | str) -> Work:
     """A computation of this package."""
-    from sage_eulerdata import ConcavexBundle, EulerData, StableMaps
+    from sage_eulerdata import ConcavexBundle, EulerData, MultiplicativeClass, StableMaps, Target
 
     def data(n: int, *summands: int, b: str = "euler") -> Any:
         return EulerData(ConcavexBundle(n, summands), b)
@@ -82,6 +98,33 @@ def ours(name: str, *numbers: int) -> Work:
         quintic = data(4, 5)
         return [bool(quintic[d]) for d in range(1, 6)]
 
+    def instantons(target: str, bundle: str, degree: int, executor: Any = None) -> Any:
+        return (
+            EulerData(ConcavexBundle(target, bundle))
+            .instanton_numbers(degree, executor=executor)
+            .values()
+        )
+
+    def parallel_bicubic(degree: int, jobs: int) -> Any:
+        with ProcessPoolExecutor(jobs, get_context("fork")) as pool:
+            return instantons("P2 x P2", "O(3,3)", degree, pool)
+
+    def listing(target: str, bundle: str, b: str, degree: int) -> Any:
+        return EulerData(ConcavexBundle(target, bundle), b).intersection_numbers(degree).values()
+
+    def local_curve(degree: int) -> list[Any]:
+        space, b = StableMaps(1, degree), MultiplicativeClass
+        normal = space.multiplicative_class([1], b.segre(1))
+        return [space.integrate(normal * space.multiplicative_class([-3], b.chern(-1)))]
+
+    def meeting(target: str, beta: Any, *classes: tuple[str, int]) -> list[Any]:
+        space = StableMaps(target, beta)
+        return [space.integrate(space.prod(space.incidence(a) ** k for a, k in classes))]
+
+    def products(target: str) -> list[Any]:
+        basis = Target(target).quantum_cohomology().basis()
+        return [a * b for a in basis for b in basis]
+
     computations: dict[str, Callable[..., Iterable[Any]]] = {
         "threefold": threefold,
         "parallel": parallel,
@@ -96,27 +139,40 @@ def ours(name: str, *numbers: int) -> Work:
         "todd": lambda degree: data(4, 5, b="todd").intersection_numbers(degree).values(),
         "chern_numbers": lambda: StableMaps(4, 3).chern_numbers([5]).values(),
         "fourfold": lambda degree: data(5, 6).instanton_numbers(degree, [2]).values(),
+        "lines": lambda n: [data(n, 2 * n - 3).intersection_number(1)],
+        "local_curve": local_curve,
+        "numbers": listing,
+        "instantons": instantons,
+        "parallel_bicubic": parallel_bicubic,
+        "flag_cubics": lambda: meeting("Fl(1,3;4)", (3, 0), ("H1^2", 9), ("H1^3", 1)),
+        "bidegree": lambda d: meeting("P1 x P1", (d, d), ("pt", 4 * d - 1)),
+        "grassmannian_curves": lambda d: meeting("Gr(2,4)", d, ("sigma[2]", 4 * d + 1)),
+        "products": products,
+        "septic": lambda degree: data(6, 7).instanton_numbers(degree, [2, 2]).values(),
     }
     return lambda: computations[name](*numbers)
 
 
 def main(case: str) -> None:
-    """Run a case written as ``name:integer:integer...``."""
+    """Run a case written as ``name:argument:argument...``."""
     name, *rest = case.split(":")
-    numbers = list(map(int, rest))
+    numbers: list[Any] = [int(word) if word.lstrip("-").isdigit() else word for word in rest]
     if name == "cygv":
         work = cygv(numbers[1:], numbers[0])
+    elif name.endswith("file"):
+        work = from_file("cygv" if name == "cygv_file" else "sage_eulerdata", *numbers)
     else:
         work = singular(*numbers) if name == "singular" else ours(name, *numbers)
     if hasattr(os, "sched_setaffinity"):
         cores = sorted(os.sched_getaffinity(0))
-        os.sched_setaffinity(0, cores[-numbers[1] :] if name == "parallel" else cores[-1:])
+        os.sched_setaffinity(0, cores[-numbers[1] :] if name.startswith("parallel") else cores[-1:])
     start = time.perf_counter()
     values = list(work())
     seconds = time.perf_counter() - start
     peak = max(
         resource.getrusage(w).ru_maxrss for w in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
     )
+    sys.set_int_max_str_digits(0)
     hashes = [hashlib.sha256(str(value).encode()).hexdigest()[:16] for value in values]
     print(
         json.dumps(

@@ -18,6 +18,7 @@ from sage.rings.rational_field import QQ
 from sage.structure.element import Element, Expression, parent
 
 from ..runtime.arguments import sequence, shown
+from ..runtime.progress import steps
 from .formula_text import evaluate, names_in
 from .types import Given, Polynomial, Ring, Scalar
 
@@ -169,13 +170,27 @@ def over_common_denominator(
     return [value.numerator() * (common // value.denominator()) for value in values], common
 
 
+def _by_horner(polynomial: Polynomial, images: dict[Polynomial, Polynomial]) -> Polynomial:
+    for variable, image in images.items():
+        total = polynomial.parent().zero()
+        for power in steps("this substitution", range(polynomial.degree(variable), -1, -1)):
+            total = total * image + polynomial.coefficient({variable: power})
+        polynomial = total
+    return polynomial
+
+
 def substituted(value: Scalar, images: Sequence[Scalar]) -> Scalar:
     """Return a fraction with ``images`` from one field for its variables, or None at a pole."""
-    field = images[0].parent()
+    field, parts = images[0].parent(), (value.numerator(), value.denominator())
     if all(image.denominator().is_constant() for image in images):
         images = [normal_parts(image)[0] for image in images]  # Singular maps polynomials quickly
-    bottom = field(value.denominator()(*images))
-    return field(value.numerator()(*images)) / bottom if bottom else None
+        changed = {x: image for x, image in zip(field.ring().gens(), images) if x != image}
+        is_simple = all(x == y or y not in changed for x in changed for y in changed[x].variables())
+        if is_simple and value.parent() is field:  # one variable after another is quicker still
+            top, bottom = (_by_horner(part, changed) for part in parts)
+            return field(top) / bottom if bottom else None
+    top, bottom = (field(part(*images)) for part in parts)
+    return top / bottom if bottom else None
 
 
 def scalar(value: Given, name: str) -> Scalar:

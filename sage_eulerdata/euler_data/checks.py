@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from itertools import product
+from math import prod
 from typing import NamedTuple
 
 from sage.structure.sage_object import SageObject
@@ -170,13 +171,15 @@ class Checker:
 
     def gluing(self) -> Failures:
         """Definition 2.1."""
-        cases = [
+        classes = (self.zero, *self.classes)
+        cases = (
             (d, i, r)
-            for d in (self.zero, *self.classes)
+            for d in classes
             for i in self.weights.points()
             for r in product(*(range(entry + 1) for entry in d))
-        ]
-        for d, i, r in steps("this check", cases):
+        )
+        count = self.space.point_count * sum(prod(entry + 1 for entry in d) for d in classes)
+        for d, i, r in steps("this check", cases, count):
             glued = self._product(self._bar(self.at(r, i)), self.at(minus(d, r), i))
             if self._differ(self._product(self.at(self.zero, i), self.at(d, i, r)), glued):
                 yield "", {"d": d, "i": i, "r": r}

@@ -4,15 +4,14 @@ from __future__ import annotations
 
 from collections import Counter
 
-from ..arithmetic.lattice import dot
-from ..arithmetic.scalars import embed
+from ..arithmetic.scalars import embed, normal_parts
 from ..arithmetic.types import CurveClass, Form, Ring, RingElement
 from ..classes.graded import GradedClass
 from ..cohomology.model import Model
 from ..cohomology.ring import ring_of
 from ..cohomology.weights import Weights, require_projective_product
 from ..geometry.bundle import Bundle
-from ..runtime.progress import steps
+from ..runtime.progress import rehearse, steps
 from .linearization import line_bundles
 
 Roots = list[tuple[RingElement, int]]
@@ -31,8 +30,13 @@ def _forms(bundle: Bundle, weights: Weights, beta: CurveClass) -> dict[Form, int
 def _roots(forms: dict[Form, int], ring: Ring) -> Roots:
     model: Model = ring._plain
     values = [*model.kappas, model.alpha, *(embed(w, model.field) for w in model.weights.values)]
-    items = steps("the weights of this bundle", forms.items())
-    return [(ring._from_fraction(model.field(dot(form, values))), count) for form, count in items]
+    values = [
+        normal_parts(v)[0] if v.denominator().is_constant() else v for v in map(model.field, values)
+    ]
+    return [
+        (ring._from_fraction(model.field(sum(a * v for a, v in zip(form, values) if a))), count)
+        for form, count in steps("the weights of this bundle", forms.items())
+    ]
 
 
 def _chern_class(roots: Roots, degree: int, ring: Ring) -> RingElement:
@@ -86,4 +90,10 @@ def hypergeometric_term(
     r"""Return `P_\beta`, up to ``max_degree`` unless that is None."""
     require_projective_product(bundle.space, "the hypergeometric data")
     order = graded.order(bundle.induced_rank(beta), max_degree)
-    return class_on(bundle, graded, Model(weights, beta, graded.variables), order)
+
+    def run(degree: int) -> RingElement:
+        own = tuple(-(-d * degree // sum(beta)) for d in beta) if any(beta) else beta
+        return class_on(bundle, graded, Model(weights, own, graded.variables), order)
+
+    rehearse(f"P_{bundle.space.key(beta)}", run, sum(beta), 4)
+    return run(sum(beta))

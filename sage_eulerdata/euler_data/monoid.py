@@ -16,7 +16,7 @@ from ..arithmetic.rings import unavailable
 from ..arithmetic.types import CurveClass, Data, Given, Key, Ring, RingElement
 from ..classes.multiplicative import MultiplicativeClass, wrapped_class
 from ..cohomology.ring import read_class
-from ..cohomology.weights import Weights
+from ..cohomology.weights import Weights, require_projective_product
 from ..geometry.bundle_text import require_base
 from ..geometry.space_text import read_space
 from ..runtime import limits
@@ -73,12 +73,12 @@ class EulerSequence(MonoidElement):
         """Return a checker whose accuracy allows for the truncated factors, and the degree."""
         weights = self.parent()._weights
         space, zero = weights.space, (0,) * weights.space.picard_rank
+        require_projective_product(space, "a check of the terms")
         if is_sequence(degree):
             beta = space.curve_class(degree)
             degree, classes = space.key(beta), space.curves.parts(beta)
         else:
             classes = space.curves.classes(degree := integer(degree, "the degree", 1))
-        self._term(classes[-1])  # a refusal comes before any other work
         sources = [g.source for element in (self, *others) for g in element._generators if g.source]
         accuracy = min((s.max_degree for s in sources if s.max_degree is not None), default=None)
         if accuracy is not None:  # an Omega of negative degree lowers the errors of the terms

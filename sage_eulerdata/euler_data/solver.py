@@ -34,6 +34,7 @@ from ..runtime.progress import steps
 from .linearization import cover_roots
 
 KAPPA = "kappa"
+_ROWS_AT_ONCE = 4
 SYSTEMS = ("gluing", "reciprocity", "special_values", "degree_bound")
 
 
@@ -179,13 +180,15 @@ class LinearSolver:
         # Over a function field the entries stay small only if low powers of kappa are eliminated
         # first, and the equations come one power of alpha at a time.
         columns = sorted(enumerate(self.unknowns(d)), key=lambda item: item[1][::-1])
-        stages: dict[int, list[list[Scalar]]] = defaultdict(list)
-        for equation, side in zip(equations, sides):
-            row = [equation.row[index] for index, _ in columns]
-            stages[equation.stage if self.weights.names else 0].append(row + side)
+        equations_by_stage = sorted(zip(equations, sides), key=lambda pair: pair[0].stage)
+        rows = [[e.row[index] for index, _ in columns] + side for e, side in equations_by_stage]
+        # A few rows at a time, since Ctrl-C has to wait for the end of each elimination.
+        size = _ROWS_AT_ONCE if self.weights.names else len(rows)
         echelon = matrix(self.small_field, 0, len(columns) + len(monomials))
-        for stage in steps(f"the linear system in degree {d}", sorted(stages)):
-            echelon = echelon.stack(matrix(self.small_field, stages[stage])).echelon_form()
+        for start in steps(f"the linear system in degree {d}", range(0, len(rows), size)):
+            echelon = echelon.stack(
+                matrix(self.small_field, rows[start : start + size])
+            ).echelon_form()
             pivots = echelon.pivots()
             echelon = echelon[: len(pivots)].apply_map(normalized)
         if pivots[: len(columns)] != tuple(range(len(columns))):

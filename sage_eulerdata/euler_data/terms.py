@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
+from math import factorial
 
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
@@ -105,6 +106,10 @@ class TermStore:
     def solver(self, beta: CurveClass, order: int | None, weights: Weights) -> LinearSolver:
         """Return the solver of the paper's systems."""
         self.require_solver(beta)
+        if count := len(weights.names):  # each pivot is a polynomial of about this degree
+            degree = self.space.moduli_dimension(beta)
+            terms = limits.binomial(degree + count - 1, count - 1)
+            limits.require(f"the linear system in degree {beta[0]}", terms * degree**2 / 2)
         if (order, weights) not in self._solvers:
             self._solvers[order, weights] = LinearSolver(self.bundle, self.graded, weights, order)
         return self._solvers[order, weights]
@@ -152,6 +157,16 @@ class TermStore:
             total_order = unit_order + graded.euler_power * rank
             limits.require_items(task, total_order)
         limits.require_items(task, rank / 6)
+        if weights.is_generic and order is None and all(any(s.twist) for s, _ in bundle.summands):
+            # Beyond the dimension, all further degree lies in symmetric functions of the weights.
+            degree = rank * (graded.euler_power + (graded.degree or 0))
+            excess, count = (
+                degree - self.space.moduli_dimension(beta),
+                min(len(weights.blocks[0]), 9),
+            )
+            limits.require_items(
+                task, limits.binomial(max(excess, 0) + count - 1, count - 1) / factorial(count)
+            )
 
         def trial(degree: int) -> None:
             smaller = tuple(-(-d * degree // sum(beta)) for d in beta)

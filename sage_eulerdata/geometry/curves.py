@@ -10,7 +10,7 @@ from heapq import heappop, heappush
 import numpy as np
 
 from ..arithmetic.keys import KeySet, groups_of, keys_of, prefix_pairs
-from ..arithmetic.lattice import dot, times
+from ..arithmetic.lattice import dot, independent_rows, times
 from ..arithmetic.types import Array, CurveClass, Form
 from ..runtime import limits
 from ..runtime.progress import Pace
@@ -73,6 +73,12 @@ class Curves:
         """
         task, width = f"listing the curve classes up to degree {degree}", len(self.grading)
         limits.require_items(task, degree // self.lowest_degree)
+        if keep is None and paced and degree > 20 * self.lowest_degree:
+            # The sums of linearly independent generators are all different.
+            ordered = sorted(self.generators, key=self.degree)[: 4 * width]
+            basis = [self.degree(ordered[k]) for k in independent_rows(ordered)]
+            count = max(limits.binomial(degree // t + k, k) for k, t in enumerate(basis, 1))
+            limits.require(task, operations=count, memory=2 * width * count)
         largest = max(int(abs(g).max()) / t for t, g in self._by_degree.items())
         if degree * largest >= _MAX_ENTRY:
             raise ValueError(f"the curve classes of degree {degree} have entries above 2^31")

@@ -171,6 +171,8 @@ class Flag:
 
     def basis(self) -> list[tuple[Partition, ...]]:
         """Return a basis of the cohomology: a Schur class for each step of the tower."""
+        if not self.is_projective:  # each Schur class is evaluated at each fixed point
+            limits.require_items(f"the cohomology of {self.text()}", self.point_count**2)
         sizes = sorted(self.block_sizes)
         room = dict(zip(self._chain(), (b - a for a, b in pairwise((*sizes, self.n)))))
         return list(

@@ -18,6 +18,7 @@ from sage.rings.rational_field import QQ
 
 from ..arithmetic.lattice import dot, to_flint, to_sage
 from ..arithmetic.types import Flint, Form, Rational, RingElement
+from ..runtime import limits
 from ..runtime.progress import steps
 from .flags import Partition, schur_functions
 from .space import Space
@@ -46,8 +47,11 @@ class Cohomology:
 
     def __init__(self, space: Space) -> None:
         self.space, self.dimension = space, space.dimension
-        self.points = space.fixed_points([factor.small_torus() for factor in space.factors])
+        limits.require_items(
+            f"the cohomology of {space.text()}", space.point_count * space.dimension
+        )
         labels = (tuple(chain(*parts)) for parts in product(*(f.basis() for f in space.factors)))
+        self.points = space.fixed_points([factor.small_torus() for factor in space.factors])
         self.labels: list[tuple[Partition, ...]] = sorted(
             sorted(labels, reverse=True), key=lambda label: sum(map(sum, label))
         )

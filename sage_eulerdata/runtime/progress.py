@@ -29,7 +29,11 @@ _DELAY = 2.0  # before a bar appears
 _CHECK_INTERVAL = 0.01
 _TRUSTED_SECONDS = 2.0  # a shorter measurement must show a far larger excess
 _SAMPLE_RATIO = 1.25
+_MEASURABLE_SECONDS = 0.002
+_NOISE = 0.4  # in a measured exponent
+_WORTH_A_TRIAL = 40  # times the cost of the trial
 _is_quiet: ContextVar[bool] = ContextVar("is_quiet", default=False)
+_is_rehearsal: ContextVar[bool] = ContextVar("is_rehearsal", default=False)
 _listener: ContextVar[Callable[[], object] | None] = ContextVar("listener", default=None)
 _with_bar: WeakSet[Pace] = WeakSet()
 
@@ -183,10 +187,32 @@ def rehearse(task: str, run: Callable[[int], object], size: int, start: int) -> 
     """
     Refuse ``run(size)`` if smaller runs, from ``start`` on, show that it is out of reach.
 
-    This serves work whose very first step already depends on the size.
+    This serves work whose very first step already depends on the size. The time of such work is a
+    sum of powers of the size, so the power that two runs show is too low for any later one.
     """
-    with Pace(task, size) as pace:
-        while 5 * start <= size and pace.seconds() < _TRUSTED_SECONDS:
-            run(start)
-            pace.reach(start)
-            start += (start + 1) // 2
+    if _is_rehearsal.get():
+        return
+    token, exponent, spent = _is_rehearsal.set(True), 0.0, 0.0
+    last: Sample | None = None
+    trusted = min(_TRUSTED_SECONDS, limits.time_limit())
+    try:
+        while (
+            5 * start <= size
+            or limits.power(max(min(size, 10**30) / start, 1), exponent) > _WORTH_A_TRIAL
+        ):
+            began = time.thread_time()
+            with listening(None):
+                run(start)
+            now = Sample(start, max(time.thread_time() - began, 1e-6))
+            if last and last.seconds > _MEASURABLE_SECONDS:
+                exponent = max(log(now.seconds / last.seconds) / log(now.done / last.done), 0)
+                growth = limits.power(min(size, 10**30) / start, max(exponent - _NOISE, 0))
+                if now.seconds * growth > max(1, trusted / now.seconds) * limits.time_limit():
+                    limits.require_seconds(task, now.seconds * growth)
+            # The next run is half as large again, unless that would take much longer than trusted.
+            fitting = (1.5 * trusted / now.seconds) ** (1 / max(exponent, 1))
+            last, spent, start = now, spent + now.seconds, int(start * min(fitting, 1.5) + 0.5)
+            if spent > trusted or start <= now.done:
+                return
+    finally:
+        _is_rehearsal.reset(token)

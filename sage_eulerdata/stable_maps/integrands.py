@@ -8,7 +8,7 @@ are further factors of the twist.
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass
@@ -33,11 +33,12 @@ from ..mirror.projective.line_twist import LineTwist
 from ..mirror.reconstruction import INCIDENCE, Insertions
 from ..mirror.twist import SERIES, Twist
 from ..runtime.parallel import run_all
-from ..runtime.progress import steps
+from ..runtime.progress import rehearse, steps
 
 #: Multiplicative classes without an Euler factor, each of the `U` of its bundle.
 Totals = tuple[tuple[Bundle, GradedClass], ...]
 _Character = tuple[Bundle, int]
+_MOST_CHARACTERS = 200  # into which a Chern class is ever expanded
 
 
 @dataclass(frozen=True)
@@ -165,12 +166,15 @@ def _cheapest_plans(space: Space, beta: CurveClass, terms: list[Integrand]) -> l
     plans = []
     for term in steps("this integral", terms):
         thresholds = {0, *(c.degree for c in term.bundle_classes if c.kind == CHERN)}
+        thresholds = {k for k in thresholds if k <= _MOST_CHARACTERS}
         options = [_Plan(space, beta, term, threshold) for threshold in sorted(thresholds)]
         plans.append(min(options, key=lambda plan: plan.family.support().size()))
     for degree, room in {(p.family.degree, p.family.room) for p in plans} if plans[1:] else ():
         alike = [
             i for i, p in enumerate(plans) if (p.family.degree, p.family.room) == (degree, room)
         ]
+        if degree > _MOST_CHARACTERS:
+            continue
         expanded = [_Plan(space, beta, terms[i], threshold=degree) for i in alike]
         characters = {character for plan in expanded for character in plan.family.characters}
         shared = _Family(degree, room, (), _ordered(characters))
@@ -185,6 +189,30 @@ def _insertions(term: Integrand) -> Insertions:
     return tuple(sorted([*term.marks, *((INCIDENCE, i) for i in term.incidences)]))
 
 
+def _shrunk(
+    space: Space, beta: CurveClass, term: Integrand, smaller: CurveClass, has_totals: bool
+) -> list[Integrand]:
+    """Return a monomial of the same shape in a smaller curve class, if there is one."""
+    top, own = space.moduli_dimension(beta), space.moduli_dimension(smaller)
+    if not 0 < own < top:
+        return []
+    incidences = [
+        i for i, count in Counter(term.incidences).items() for _ in range(count * own // top)
+    ]
+    marks = [m for m, count in Counter(term.marks).items() for _ in range(count * own // top)]
+    classes = [
+        c._replace(degree=c.bundle.induced_rank(smaller))
+        if c.degree == c.bundle.induced_rank(beta)
+        else c._replace(degree=c.degree * own // top)
+        for c in term.bundle_classes
+    ]
+    shrunk = Integrand(tuple(marks), tuple(incidences), tuple(c for c in classes if c.degree > 0))
+    room = _Plan(space, smaller, shrunk, 0).family.room
+    if room > 0 and not has_totals and space.dimension > 1:  # class rank + 1 has codimension 2
+        return [shrunk._replace(incidences=(*incidences, *[space.picard_rank + 1] * room))]
+    return [shrunk] if room == 0 or (room > 0 and has_totals) else []
+
+
 def integrals(
     space: Space,
     beta: CurveClass,
@@ -193,6 +221,19 @@ def integrals(
     executor: Executor | None,
 ) -> dict[Integrand, Scalar]:
     """Return the integral of each monomial times the ``totals``, which fill up its degree."""
+    task, degree = (
+        f"this integral in degree {space.key(beta)} on {space.text()}",
+        space.curves.degree(beta),
+    )
+
+    def trial(reached: int) -> None:
+        smaller = tuple(entry * reached // degree for entry in beta)
+        if any(smaller) and space.curves.spans(smaller):
+            integrals(
+                space, smaller, _shrunk(space, beta, terms[0], smaller, bool(totals)), totals, None
+            )
+
+    rehearse(task, trial, degree, 3 * space.curves.lowest_degree)
     plans = _cheapest_plans(space, beta, terms)
     wanted: dict[_Family, set[Insertions]] = defaultdict(set)
     for plan in plans:
@@ -207,7 +248,6 @@ def integrals(
         for point in family.support().points()
     }
     values: dict[tuple[_Family, Point, Point], dict[Insertions, Rational]] = {}
-    task = f"this integral in degree {space.key(beta)} on {space.text()}"
     run_all(task, calls, values.__setitem__, executor)
 
     @cache

@@ -80,7 +80,7 @@ class GeneralEngine(Engine):
         return max(map(curves.degree, self._tables[marks, self.family(0).origin()]), default=0)
 
     def quick_degree(self) -> int:
-        return 2
+        return 2 if self.space.is_abelian else 1
 
     def numbers(self, marks: Marks, selection: Selection, executor: Executor | None) -> Numbers:
         needed = self.contributing(marks, selection.wanted())

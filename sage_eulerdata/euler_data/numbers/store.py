@@ -175,6 +175,9 @@ class NumberStore:
         elif marks:
             raise ValueError("the linear system has no insertions; use another algorithm")
         else:
+            rehearse(
+                task, lambda d: self._from_linear_system((d,)), max(missing, default=(0,))[0], 1
+            )
             run_all(task, {b: partial(self._from_linear_system, b) for b in missing}, keep, None)
         return Numbers({beta: self._checks[algorithm, marks, beta] for beta in wanted})
 

@@ -67,10 +67,12 @@ def invariants_modulo(
 ) -> Array:
     r"""Return `\int H^a b(U_d)` for `first \leq d \leq degree`, in one row for each prime."""
     primes, size = np.array(prime_list, float)[:, None], twist.n + 1
+    windows = [window(twist, degree, order) for order in range(degree + 1)]
+    width = max(top for _, top in windows) - min(bottom for bottom, _ in windows) + size
+    limits.require_memory(f"degree {degree}", 8 * width * degree * size * (degree + size))
     tables, power_table = _tables(twist, degree)
     residues = [table.modulo(primes) for table in tables]
     powers = power_table.modulo(primes).reshape(-1, degree + 1, size, size, size)
-    windows = [window(twist, degree, order) for order in range(degree + 1)]
     rest, values = twist.n - h_power, []
     for row, prime in enumerate(prime_list):
         terms = [
