@@ -47,8 +47,16 @@ class Groups(NamedTuple):
 
 def groups_of(keys: Array) -> Groups:
     """Group equal keys, in increasing order."""
-    order = np.argsort(keys[:, 0])
+    # Sorting is much quicker than finding the order, so the last bits of a key carry its row.
+    mask = (1 << len(keys).bit_length()) - 1
+    order = keys[:, 0] & ~mask
+    order |= np.arange(len(keys))
+    order.sort()
+    order &= mask
     ordered = keys.take(order, axis=0)
+    if np.any(ordered[1:, 0] < ordered[:-1, 0]):  # two keys differ only in those bits
+        order = order[np.argsort(ordered[:, 0], kind="stable")]
+        ordered = keys.take(order, axis=0)
     is_new = np.ones(len(keys), bool)
     is_new[1:] = ordered[1:, 0] != ordered[:-1, 0]
     if np.any((ordered[1:, 1] != ordered[:-1, 1]) > is_new[1:]):

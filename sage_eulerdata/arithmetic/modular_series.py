@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from math import isqrt
 
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
 
+from ..runtime.progress import steps
 from .residues import reduce
 from .types import Array
 
@@ -43,17 +45,18 @@ class Multiplier:
         return 8 * min(4, max(1, round(isqrt(length) / 8)))
 
     def __call__(self, series: Array) -> Array:
-        blocks, width = self._blocks, self._width
-        span = blocks * width
-        self._reversed[:, span - self._length : span] = series[:, ::-1]
-        product = np.empty((len(series), blocks, width))
+        """Return the product, with as many terms as ``series`` has."""
+        (rows, length), width = series.shape, self._width
+        blocks, span = -(-length // width), self._blocks * width
+        self._reversed[:, span - length : span] = series[:, ::-1]
+        product = np.empty((rows, blocks, width))
         # Early coefficients need only the first columns, which saves up to half of the work.
         step = -(-blocks // -(-blocks // 16))
         for start in range(0, blocks, step):
             stop = min(start + step, blocks)
             left = self._toeplitz[:, start:stop, : stop * width].copy()
             np.matmul(left, self._hankel[:, : stop * width], out=product[:, start:stop])
-        return reduce(product.reshape(len(series), span)[:, : self._length], self._primes)
+        return reduce(product.reshape(rows, -1), self._primes)[:, :length]
 
 
 def cache_sized(rows: int, length: int) -> list[slice]:
@@ -74,30 +77,51 @@ def solve_recurrence(weights: Array, primes: Array, scales: Array | None = None)
     return backwards[:, ::-1]
 
 
-def diagonal_of_powers(start: Array, base: Array, first: int, primes: Array) -> Array:
+def _diagonal_of_powers(start: Array, base: Array, first: int, primes: Array) -> Array:
     r"""
-    Return the coefficient of `q^d` in `start \cdot base^{d - first}` for each `d \geq first`.
+    Return the coefficient of `q^d` in `start \cdot base^{last - d}` for each `d \geq first`.
 
-    With baby and giant steps this takes about twice the square root of their number in products.
+    With baby and giant steps this takes about the square root of their number in products. The
+    giant steps go downwards, so that each needs fewer terms.
     """
     rows, length = start.shape
-    count = length - first
-    babies = isqrt(count - 1) + 1
+    count, ratio = length - first, first / length
+    babies = max(round((count * (1 + ratio + ratio**2) / 3) ** 0.5), 1)
     giants = -(-count // babies)
-    span = first + babies * giants
-    small, large = np.zeros((rows, babies, span)), np.zeros((rows, giants, span))
-
+    small, large = np.zeros((rows, babies, length)), np.zeros((rows, giants, length))
     times_base, power = Multiplier(base, primes), base
-    small[:, 0, babies - 1] = 1
+    small[:, 0, 0] = 1
     for j in range(1, babies):
-        shift = babies - 1 - j
-        small[:, j, shift : shift + length] = power[:, : span - shift]
+        small[:, j, j:] = power[:, : length - j]
         power = times_base(power)
-
     times_power, value = Multiplier(power, primes), start
     for i in range(giants):
-        value = times_power(value) if i else value
-        end = first + (i + 1) * babies
-        large[:, i, max(end - length, 0) : end] = value[:, :end][:, ::-1]
+        value = times_power(value[:, :-babies]) if i else value
+        large[:, i, : value.shape[1]] = value[:, ::-1]
     coefficients = np.matmul(large, small.transpose(0, 2, 1)).reshape(rows, -1)
-    return reduce(coefficients[:, :count], primes)
+    return reduce(coefficients[:, :count], primes)[:, ::-1]
+
+
+def lagrange_coefficients(
+    columns: Sequence[Array], g: Array, first: int, primes: Array, reciprocals: Array
+) -> Array:
+    r"""
+    Return the coefficient of `q^d` in `F e^{-dg}` for each `d \geq first`, for each series `F`.
+
+    ``reciprocals`` holds the `1/d`.
+    """
+    rows, length = g.shape
+    slopes = reduce(g * np.arange(length + 0.0), primes)
+    # exp(g) and exp(-last * g) share one pass of the recurrence.
+    base, offset = solve_recurrence(
+        np.vstack([slopes, reduce(slopes * (1 - length), primes)]),
+        np.vstack([primes, primes]),
+        np.vstack([reciprocals, reciprocals]),
+    ).reshape(2, rows, -1)
+    values = np.empty((len(columns), rows, length - first))
+    for group in steps("the mirror transformation", cache_sized(rows, length)):
+        times_offset = Multiplier(offset[group], primes[group])
+        for series, own in zip(columns, values):
+            start = times_offset(series[group])
+            own[group] = _diagonal_of_powers(start, base[group], first, primes[group])
+    return values

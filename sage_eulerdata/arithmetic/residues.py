@@ -8,6 +8,7 @@ dot product exceeds `2^{52}`. Matrix products therefore round nothing, and run a
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from math import isqrt, prod
 from operator import mul
 from threading import Lock
@@ -19,6 +20,7 @@ from threadpoolctl import ThreadpoolController
 from .types import Array, Rational
 
 _EXACT = 2**52
+_BUFFER_SIZE = 256
 _LIMB_BITS = 16
 _LIMBS_PER_PRODUCT = 4096
 
@@ -49,7 +51,18 @@ class _OneThread:
                 self._limit.restore_original_limits()
 
 
-one_thread = _OneThread()
+_one_thread = _OneThread()
+
+
+@contextmanager
+def tuned_numpy() -> Iterator[None]:
+    """Use one core, and no buffers: those double the cost of broadcasting the primes."""
+    previous = np.setbufsize(_BUFFER_SIZE)
+    try:
+        with _one_thread:
+            yield
+    finally:
+        np.setbufsize(previous)
 
 
 def primes_below(bound: int) -> Iterator[int]:
@@ -141,9 +154,9 @@ def along(primes: Array, values: Array) -> Array:
 
 
 def powers(values: Array, exponent: int, primes: Array) -> Array:
-    """Raise an array with one row for each prime to a nonnegative power."""
-    result = np.ones_like(values)
-    for bit in bin(exponent)[2:]:
+    """Raise an array with one row for each prime to a positive power."""
+    result = values
+    for bit in bin(exponent)[3:]:
         result = reduce(result * result, primes)
         result = reduce(result * values, primes) if bit == "1" else result
     return result

@@ -121,7 +121,9 @@ class Geometry:
     def _degree_with(self, points: int) -> int:
         """Return the least degree up to which there are so many classes, 0 included."""
         limits.require_items("min_points", points)
-        for degree, classes in self.curves.layers(points * self.curves.lowest_degree, paced=False):
+        for degree, classes in self.curves.reduced().layers(
+            points * self.curves.lowest_degree, paced=False
+        ):
             if (points := points - len(classes)) <= 0:
                 return degree
         raise AssertionError("the multiples of one class are enough")
@@ -132,12 +134,15 @@ class Geometry:
         if target_points is not None and len(sequence(target_points, "target_points")):
             dimensions = 1 if np.ndim(sequence(target_points, "target_points")[0]) == 0 else 2
             targets = _array(target_points, "target_points", dimensions, self.rank)
-            parts = [curves.below(tuple(beta)) for beta in targets.reshape(-1, self.rank).tolist()]
+            targets = targets.reshape(-1, self.rank)
+            curves = curves.reduced(int((targets @ self.grading).max()))
+            parts = [curves.below(tuple(beta)) for beta in targets.tolist()]
             return Region.of(curves, curves.in_order(np.vstack(parts)))
-        if max_deg is not None:
-            return Region(curves, integer(max_deg, "max_deg", 0))
-        if min_points is not None:
-            return Region(curves, self._degree_with(max(integer(min_points, "min_points", 0), 1)))
+        if max_deg is not None or min_points is not None:
+            if max_deg is None:
+                max_deg = self._degree_with(max(integer(min_points, "min_points", 0), 1))
+            degree = integer(max_deg, "max_deg", 0)
+            return Region(curves.reduced(min(degree, 2**62)), degree)
         if self.elements.any(axis=1).all():
             raise ValueError(
                 "give max_deg, min_points or target_points; without them, generators must list "

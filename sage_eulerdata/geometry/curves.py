@@ -13,7 +13,7 @@ from ..arithmetic.keys import KeySet, groups_of, keys_of, prefix_pairs
 from ..arithmetic.lattice import dot, independent_rows, times
 from ..arithmetic.types import Array, CurveClass, Form
 from ..runtime import limits
-from ..runtime.progress import Pace
+from ..runtime.progress import Pace, steps
 from . import cones
 
 #: Takes classes of one degree, and that degree. Tells which can be part of a class that is wanted.
@@ -45,9 +45,14 @@ class Curves:
         return int(dot(self.grading, beta))
 
     @cached_property
+    def matrix(self) -> Array:
+        """The generators as rows."""
+        return np.array(self.generators, np.int64)
+
+    @cached_property
     def lowest_degree(self) -> int:
         """The least degree of a curve."""
-        return min(map(self.degree, self.generators))
+        return int((self.matrix @ np.array(self.grading)).min())
 
     @cached_property
     def inequalities(self) -> list[Form]:
@@ -58,9 +63,24 @@ class Curves:
         """Return whether the class lies in the cone of curves."""
         return all(dot(form, beta) >= 0 for form in self.inequalities)
 
+    def reduced(self, degree: int | None = None) -> Curves:
+        """Return the same classes up to a degree, without the generators that are sums of two."""
+        generators = self.matrix
+        degrees = generators @ np.array(self.grading)
+        is_kept = degrees <= max(degree or degrees.max(), degrees.min())
+        keys = keys_of(generators)
+        index = KeySet(keys[is_kept])
+        for row in steps("the generators", np.argsort(degrees, kind="stable").tolist()):
+            higher = np.flatnonzero(is_kept & (degrees >= 2 * degrees[row]))
+            if not len(higher):
+                break
+            if is_kept[row]:
+                is_kept[higher[index.find(keys[higher] - keys[row]) >= 0]] = False
+        return Curves(tuple(self.generators[k] for k in np.flatnonzero(is_kept)), self.grading)
+
     @cached_property
     def _by_degree(self) -> dict[int, Array]:
-        generators = np.array(self.generators, np.int64)
+        generators = self.matrix
         degrees = generators @ np.array(self.grading)
         return {int(t): generators[degrees == t] for t in np.unique(degrees)}
 
@@ -135,7 +155,7 @@ class Curves:
         half = self.up_to(max(total, 0) // 2, keep).astype(np.int64)
         keys, degrees = keys_of(half), half @ np.array(self.grading)
         index, is_part = KeySet(keys), np.zeros(len(half), bool)
-        generators = np.array(self.generators)
+        generators = self.matrix
         generator_keys = keys_of(generators)
         for step, rest in zip(generators @ self.grading, keys_of(target - generators)):
             near = np.flatnonzero(degrees > total // 2 - step)

@@ -186,7 +186,10 @@ class Reconstruction:
     def _possible_nodes(self, excess: int) -> list[tuple[int, list[int]]]:
         """Return where insertions of this excess can meet a node, and the node's classes."""
         result, of_degree = [], self.cohomology.of_degree
+        lowest, highest = excess - 1, excess + len(of_degree) - 1
         for d, allowed in self._excesses.items():
+            if allowed.stop <= lowest or allowed.start >= highest:
+                continue
             low, high = (max(end - excess + 1, 0) for end in (allowed.start, allowed.stop))
             if nodes := [i for classes in of_degree[low:high] for i in classes]:
                 result.append((d, nodes))

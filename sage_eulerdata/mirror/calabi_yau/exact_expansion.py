@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from itertools import combinations_with_replacement
 
 import numpy as np
-from flint import fmpq_mat
+from flint import fmpq, fmpq_mat
 
 from ...arithmetic.lattice import dot, independent_rows
 from ...arithmetic.residues import RationalTable
@@ -25,6 +25,7 @@ class ExactExpansion:
     def __init__(self, bundle: Bundle, classes: Array, rows: list[list[Flint]], width: int) -> None:
         self.classes = self.linear_classes = classes
         self._table, self._width = RationalTable(np.array(rows, object)), width
+        self.bits = float(max(value.height_bits() for value in map(fmpq, rows[-1][: width + 1])))
         forms = [factor.form for factor in chern_factors(bundle)] + bundle.space.roots
         largest = max(abs(entry) for form in forms for entry in form)
         self.largest_factor = largest * int(abs(classes).sum(axis=1).max())

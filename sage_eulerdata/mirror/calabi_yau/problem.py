@@ -7,9 +7,9 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ...arithmetic.keys import KeySet, keys_of
+from ...arithmetic.keys import KeySet, keys_of, prefix_pairs
 from ...arithmetic.lattice import independent_rows
-from ...arithmetic.residues import along, inverses, one_thread, prime_bound, primes_below
+from ...arithmetic.residues import along, inverses, prime_bound, primes_below, tuned_numpy
 from ...arithmetic.types import Array, CurveClass, Form
 from ...geometry.curves import Curves
 from ...runtime import limits
@@ -17,11 +17,11 @@ from ...runtime.progress import steps
 from . import sparse
 from .dense import Chart, DenseAlgebra
 from .formulas import Descendants, Expansion, Primary, Table
+from .pairs import DOT_LENGTH
 
 _LARGEST_DENSE_RANK = 5
 _LARGEST_GRID = 2**22
-_CACHED_VALUES = 2**16
-_COST_OF_A_SPARSE_PRODUCT = 4  # in dense ones
+_COST_OF_A_SPARSE_PRODUCT = 1.5  # in dense ones
 
 
 class Expander(Protocol):
@@ -33,6 +33,10 @@ class Expander(Protocol):
     @property
     def linear_classes(self) -> Array:
         """The classes with a term of order 0 or 1."""
+
+    @property
+    def bits(self) -> float:
+        """A guess at the size of the invariants."""
 
     def __call__(self, primes: Array) -> Expansion: ...
 
@@ -91,7 +95,7 @@ class Problem:
             self.expander.largest_factor, region.degree, *(self.chart.sizes if self.chart else ())
         )
         length = max(
-            self.chart.dot_length if self.chart else sparse.DOT_LENGTH, len(self.grading) + 1, 1024
+            self.chart.dot_length if self.chart else DOT_LENGTH, len(self.grading) + 1, 1024
         )
         self.allowed_primes = range(largest + 1, prime_bound(length))
 
@@ -115,12 +119,13 @@ class Problem:
         """Return the invariants that are not 0 modulo all of the primes."""
         primes = np.array(prime_list, float)[:, None]
         whole = sparse.SparseAlgebra(self.grading, self.region.degree, self.keys, primes)
-        with one_thread:
+        with tuned_numpy():
             if self.chart:
                 limits.require_memory(
                     "the mirror transformation", 80 * self.chart.size * (len(self.chart.sizes) + 2)
                 )
-                expansion, size = self.expander(primes), max(_CACHED_VALUES // self.chart.size, 1)
+                size = -(-len(primes) // -(-len(primes) // self.chart.primes_at_once))
+                expansion = self.expander(primes)
                 parts = []
                 for start in steps("the mirror transformation", range(0, len(primes), size)):
                     group = slice(start, start + size)
@@ -148,15 +153,12 @@ class Problem:
         orders = np.tile(np.arange(degree + 1.0).clip(min=1), (len(primes), 1))
         reciprocals = inverses(orders, primes)
         # Even a class whose own invariant is 0 can be a multiple of one that has some.
-        multiples = [
-            k * series.classes[series.degrees <= degree // k]
-            for k in range(1, degree // int(series.degrees[0]) + 1)
-        ]
-        classes = self.region.curves.in_order(np.vstack(multiples))
+        rows, others = prefix_pairs(degree // series.degrees)
+        classes = self.region.curves.in_order(series.classes[rows] * (others[:, None] + 1))
         keys, degrees = keys_of(classes), classes @ self.grading
         index, values = KeySet(keys), np.zeros((len(primes), len(classes), series.values.shape[2]))
         values[:, index.find(series.keys)] = series.values
-        for k in (2, *primes_below(len(multiples) + 1)):
+        for k in (2, *primes_below(degree // int(series.degrees[0]) + 1)):
             low = np.searchsorted(degrees, degree // k, "right")
             if low:
                 rows, factor = index.find(k * keys[:low]), along(primes, reciprocals[:, k] ** 2)

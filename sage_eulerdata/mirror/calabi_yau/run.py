@@ -7,7 +7,7 @@ from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
-from math import lcm, log2
+from math import ceil, lcm, log2
 from typing import NamedTuple
 
 import numpy as np
@@ -21,7 +21,9 @@ from .formulas import Table
 from .problem import Problem, stacked
 
 Number = int | Fraction
-_FIRST_PRIMES = 7
+_FEWEST_PRIMES, _MOST_FIRST_PRIMES = 7, 12
+_SPARE_BITS = 4
+_QUICK_MULTIPLICATIONS = 10**9
 
 
 class FractionalError(ValueError):
@@ -120,8 +122,12 @@ class _Run:
         self.digits, self.prime_bits = Digits(0), log2(problem.allowed_primes.stop)
         self.residues = state.unfinished  # a checkpoint may put another run's into the state
         used = state.unfinished.primes if state.unfinished else ()
-        self.expected_bits = (len(used) + _FIRST_PRIMES - 0.5) * (self.prime_bits - 0.1)
-        first = _FIRST_PRIMES if not problem.chart or problem.chart.multiplications < 10**9 else 1
+        guess = problem.expander.bits + CONFIRMATION_BITS + _SPARE_BITS
+        self.expected_bits = max(guess, (len(used) + 1) * self.prime_bits)
+        # Each batch pays for its tables again, so a short run has only one.
+        first = min(ceil(guess / (self.prime_bits - 0.1)), _MOST_FIRST_PRIMES)
+        if problem.chart:
+            first = max(min(first * 3, _QUICK_MULTIPLICATIONS // problem.chart.multiplications), 1)
         self.supply = PrimeSupply(
             task,
             problem.allowed_primes,
@@ -129,7 +135,7 @@ class _Run:
             executor,
             problem.denominator,
             first,
-            1 if problem.chart else _FIRST_PRIMES,
+            1 if problem.chart else _FEWEST_PRIMES,
         )
 
     def next_task(self) -> Task[tuple[int, ...], Timed[Table]] | None:

@@ -9,100 +9,21 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import NamedTuple
+from itertools import pairwise
 
 import numpy as np
-from scipy.sparse import csr_matrix
 
-from ...arithmetic.keys import Groups, KeySet, groups_of, keys_of, prefix_pairs
-from ...arithmetic.residues import along
+from ...arithmetic.keys import KeySet, groups_of, keys_of, prefix_pairs
+from ...arithmetic.residues import along, reduce
 from ...arithmetic.types import Array
 from ...runtime import limits
 from ...runtime.progress import Pace, steps
+from .exponentials import Exponentials
 from .formulas import Table
+from .pairs import Layer, Pairs, Sparse
 
-DOT_LENGTH = 1024
 _PAIRS_AT_ONCE = 2**20
-_CACHED_VALUES = 2**15
 _TASK = "the mirror transformation"
-
-
-class Sparse(NamedTuple):
-    """Different classes in the order of their degrees, and values by prime, class and column."""
-
-    classes: Array
-    keys: Array
-    degrees: Array
-    values: Array
-
-    def rows(self, rows: Array | slice) -> Sparse:
-        """Return the terms of some classes."""
-        return Sparse(self.classes[rows], self.keys[rows], self.degrees[rows], self.values[:, rows])
-
-
-class _Pairs:
-    """Pairs of a left and a right row, grouped by the sum of their classes."""
-
-    def __init__(self, left: Array, right: Array, groups: Groups) -> None:
-        self.left, self.right = left[groups.order], right[groups.order].astype(np.int32)
-        self.starts, self._pieces = groups.starts, None
-        ends = np.append(groups.starts, len(left))
-        if np.diff(ends).max(initial=0) > DOT_LENGTH:  # so long a sum would not be exact
-            ends = np.union1d(ends, np.arange(0, len(left), DOT_LENGTH))
-            self._pieces = np.searchsorted(ends, groups.starts)
-        self.ends = ends.astype(np.int32)
-
-    def joined(self, sums: Array, primes: Array) -> Array:
-        """Return the residue of each group, from the sums between the ``ends``."""
-        sums = along(primes, sums)
-        return (
-            sums
-            if self._pieces is None
-            else along(primes, np.add.reduceat(sums, self._pieces, axis=1))
-        )
-
-    def convolve(self, scalars: Array, columns: Array, primes: Array) -> Array:
-        """Sum ``scalars[left] * columns[right]`` over each group."""
-        shape = (len(self.ends) - 1, columns.shape[1])
-        matrix = csr_matrix((np.empty(len(self.left)), self.right, self.ends), shape)
-        sums = np.empty((len(primes), shape[0], columns.shape[2]))
-        for p, own in enumerate(columns):
-            scalars[p].take(self.left, out=matrix.data, mode="clip")
-            sums[p] = matrix @ own
-        return self.joined(sums, primes)
-
-    def multiply(self, a: Array, b: Array, primes: Array) -> Array:
-        """Sum ``a[left] * b[right]`` over each group, column by column."""
-        count, _, width = b.shape
-        if width == 1:
-            return self.convolve(a[..., 0], b, primes)
-        sums = np.empty((count, len(self.ends) - 1, width))
-        cuts = np.searchsorted(
-            self.ends, np.arange(0, len(self.left), max(_CACHED_VALUES // width, 1))
-        )
-        cuts = np.unique(np.append(cuts, len(self.ends) - 1)).tolist()
-        for first, last in zip(cuts, cuts[1:]):
-            low, high = self.ends[first], self.ends[last]
-            left, right = self.left[low:high], self.right[low:high].astype(np.intp)
-            entries = (
-                np.ones(high - low),
-                np.arange(high - low, dtype=np.int32),
-                self.ends[first : last + 1] - low,
-            )
-            adder = csr_matrix(entries, (last - first, high - low))
-            for p in range(count):
-                terms = a[p].take(left, axis=0)
-                terms *= b[p].take(right, axis=0)
-                sums[p, first:last] = adder @ terms
-        return self.joined(sums, primes)
-
-
-class _Layer(NamedTuple):
-    """The classes of one degree in a monoid, and each way to split a generator off them."""
-
-    degree: int
-    rows: slice
-    pairs: _Pairs
 
 
 class SparseAlgebra:
@@ -145,7 +66,7 @@ class SparseAlgebra:
 
     def _grouped(
         self, a: Sparse, b: Sparse, left: Array, right: Array
-    ) -> tuple[_Pairs, Array, Array]:
+    ) -> tuple[Pairs, Array, Array]:
         """Return the pairs that stay in the region, and the class and key of each group."""
         keys = a.keys.take(left, axis=0) + b.keys.take(right, axis=0)
         if self.region is not None:
@@ -154,12 +75,12 @@ class SparseAlgebra:
         groups = groups_of(keys)
         rows = groups.representatives
         return (
-            _Pairs(left, right, groups),
+            Pairs(left, right, groups),
             a.classes[left[rows]] + b.classes[right[rows]],
             keys[rows],
         )
 
-    def _products(self, a: Sparse, b: Sparse) -> Iterator[tuple[_Pairs, Array, Array]]:
+    def _products(self, a: Sparse, b: Sparse) -> Iterator[tuple[Pairs, Array, Array]]:
         """Yield the pairs of terms whose product is not cut off, in portions."""
         counts = np.searchsorted(b.degrees, self.degree - a.degrees, "right")
         cuts = np.searchsorted(
@@ -181,12 +102,23 @@ class SparseAlgebra:
         return self.sum(parts)
 
     def dot(self, a: Sparse, b: Sparse) -> Sparse:
-        product = self.product(a, b)
-        return product._replace(
-            values=along(self.primes, product.values.sum(axis=2, keepdims=True))
-        )
+        parts = []
+        for pairs, classes, keys in self._products(a, b):
+            # The pairs of the terms of one degree are the entries of one product of matrices.
+            own = a.rows(slice(pairs.left.min(initial=len(a.keys)), pairs.left.max(initial=-1) + 1))
+            counts = np.searchsorted(b.degrees, self.degree - own.degrees, "right")
+            offsets, starts = np.cumsum([0, *counts]), np.unique(own.degrees, return_index=True)[1]
+            places = offsets[pairs.left - pairs.left.min(initial=len(a.keys))] + pairs.right
+            sums, entries = np.empty((len(self.primes), len(keys), 1)), np.empty(offsets[-1])
+            for p, prime in enumerate(self.primes[:, 0] if len(keys) else ()):
+                for low, high in pairwise([*starts, len(counts)]):
+                    block = entries[offsets[low] : offsets[high]].reshape(high - low, counts[low])
+                    np.matmul(own.values[p, low:high], b.values[p, : counts[low]].T, out=block)
+                sums[p, :, 0] = np.add.reduceat(reduce(entries, prime).take(places), pairs.starts)
+            parts.append(self._in_order(classes, keys, along(self.primes, sums)))
+        return self.sum(parts)
 
-    def _monoid(self, generators: Sparse, degree: int) -> tuple[Sparse, list[_Layer]]:
+    def _monoid(self, generators: Sparse, degree: int) -> tuple[Sparse, list[Layer]]:
         """Return the sums of some classes up to a degree, without values, and how they split."""
         zero = np.zeros((1, len(self.grading)), np.int32)
         monoid, layers, size = Sparse(zero, keys_of(zero), np.zeros(1, int), None), [], 0
@@ -204,7 +136,7 @@ class SparseAlgebra:
             pairs, classes, keys = self._grouped(generators, monoid, left, right + low[left])
             if len(keys):
                 layers.append(
-                    _Layer(t, slice(len(monoid.keys), len(monoid.keys) + len(keys)), pairs)
+                    Layer(t, slice(len(monoid.keys), len(monoid.keys) + len(keys)), pairs)
                 )
                 degrees = np.append(monoid.degrees, np.full(len(keys), t))
                 monoid = Sparse(
@@ -223,41 +155,22 @@ class SparseAlgebra:
             values[:, layer.rows] = layer.pairs.convolve(negated, values, self.primes)
         return monoid._replace(values=values)
 
-    def _exponentials(self, classes: Array, slopes: Sparse, layers: list[_Layer]) -> Array:
-        r"""Return `e^{\beta \cdot g}` by prime, term and class `\beta`, from each `t g_t`."""
-        primes = self.primes
-        needed = np.searchsorted(slopes.degrees, layers[-1].degree, "right")
-        weights = along(
-            primes,
-            slopes.values[:, :needed]
-            @ along(primes, classes.T[None] * np.ones_like(primes)[..., None]),
-        )
-        values = np.ones((len(primes), layers[-1].rows.stop, len(classes)))
-        for layer in layers:
-            scale = np.array([pow(layer.degree, -1, int(p)) for p in primes[:, 0]], float)
-            sums = layer.pairs.multiply(weights, values, primes)
-            values[:, layer.rows] = along(primes, sums * scale[:, None, None])
-        return values
-
-    def _images(
-        self, terms: Sparse, slopes: Sparse, monoid: Sparse, layers: list[_Layer]
-    ) -> Sparse:
-        r"""Return `\sum c_\beta q^\beta (1 - e^{\beta \cdot g})` for terms of one degree."""
-        values = self._exponentials(terms.classes, slopes, layers)
-        values[:, 0] = 0
-        places = np.flatnonzero(values.any(axis=0))
-        powers, right = np.divmod(places, len(terms.keys))
-        pairs, classes, keys = self._grouped(monoid, terms, powers, right)
+    def _images(self, terms: Sparse, values: Array, monoid: Sparse) -> Sparse:
+        r"""Return `\sum c_\beta q^\beta (1 - e^{\beta \cdot g})`, given the exponentials."""
+        powers, right = np.divmod(np.flatnonzero(values[:, 1:].any(axis=0)), len(terms.keys))
+        pairs, classes, keys = self._grouped(monoid, terms, powers + 1, right)
         pairs.left = pairs.left * len(terms.keys) + pairs.right
         sums = pairs.convolve(values.reshape(len(values), -1), -terms.values, self.primes)
         return self._in_order(classes, keys, sums)
 
     def in_flat_coordinates(self, series: Sparse, g: Sparse) -> Table:
         g = self.series(Table(g.classes, g.values[..., : len(self.grading)]))
+        g = g.rows(np.lexsort((g.keys[:, 0], g.degrees)))  # the order of the monoid
         slopes = g._replace(values=along(self.primes, g.values * g.degrees[:, None]))
         monoid, layers = self._monoid(
             slopes, self.degree - int(series.degrees.min(initial=self.degree))
         )
+        exponentials = Exponentials(slopes, monoid, layers, self.primes, self._monoid)
         waiting: dict[int, list[Sparse]] = defaultdict(list)
 
         def put_aside(terms: Sparse) -> None:
@@ -273,13 +186,10 @@ class SparseAlgebra:
             while waiting:
                 terms = self.sum(waiting.pop(t := min(waiting)))
                 found.append(terms)
-                if reach := [layer for layer in layers if layer.degree <= self.degree - t]:
-                    portion = max(_PAIRS_AT_ONCE // 2 // reach[-1].rows.stop, 1)
+                if length := int(np.searchsorted(monoid.degrees, self.degree - t, "right")) - 1:
+                    portion = max(_PAIRS_AT_ONCE // 2 // length, 1)
                     for start in steps(_TASK, range(0, len(terms.keys), portion)):
-                        put_aside(
-                            self._images(
-                                terms.rows(slice(start, start + portion)), slopes, monoid, reach
-                            )
-                        )
+                        some = terms.rows(slice(start, start + portion))
+                        put_aside(self._images(some, exponentials(some, self.degree - t), monoid))
                 pace.reach(0)
         return Table(np.vstack([s.classes for s in found]), np.hstack([s.values for s in found]))

@@ -33,7 +33,7 @@ def _degrees(classes: Array, forms: Array) -> Array:
 
 def few_zeros(curves: Curves, factors: Sequence[LinearFactor], degree: int) -> Filter | None:
     """Return a test for the classes that can grow, up to this degree, into one that has a term."""
-    forms, generators = np.array([factor.form for factor in factors]).T, np.array(curves.generators)
+    forms, generators = np.array([factor.form for factor in factors]).T, curves.matrix
     own = generators @ forms
     forms, own = forms[:, own.min(axis=0) < 0], own[:, own.min(axis=0) < 0]
     if forms.shape[1] < 3:
@@ -82,6 +82,13 @@ class ToricExpansion:
         """The classes with a term of order 0 or 1."""
         return self.classes[: self.ends[1]]
 
+    @property
+    def bits(self) -> float:
+        """The size of the largest product of factorials, which is about that of the invariants."""
+        up = np.log2(np.arange(self.largest_factor + 1.0).clip(min=1)).cumsum()
+        table = np.outer(self.kinds, np.hstack([-up[:-1][::-1], up])).ravel()
+        return float(table.take(self.places).sum(axis=0).max(initial=0))
+
     def _nonzero(self, places: Array) -> Array:
         """Return the places in the table of factorials, in as few columns as hold those but 0."""
         rows, columns = np.nonzero(self.degrees)
@@ -114,7 +121,7 @@ class ToricExpansion:
         constants = self._factorials(numbers, reciprocals, primes)[..., None]
         reciprocals[:, 0] = 0
         first = reduce(reciprocals.cumsum(axis=1), primes)
-        second = reduce(reduce(reciprocals**2, primes).cumsum(axis=1), primes)
+        second = reduce(reduce(reciprocals * reciprocals, primes).cumsum(axis=1), primes)
 
         def times(a: Array, b: Array) -> Array:
             parts = [

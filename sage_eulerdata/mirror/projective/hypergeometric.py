@@ -17,7 +17,7 @@ import numpy as np
 from ...arithmetic.modular_series import (
     Multiplier,
     cache_sized,
-    diagonal_of_powers,
+    lagrange_coefficients,
     solve_recurrence,
 )
 from ...arithmetic.residues import IntegerTable, balanced, inverses, reduce, running_products
@@ -101,15 +101,5 @@ def invariants_modulo(
         doubled[group] -= Multiplier(g, p)(reduce(partner, p))
     derivative = reduce(reduce(doubled * orders, primes) * ((1 - primes) / 2), primes)
 
-    # exp(-g) and exp(-first * g) share one pass of the recurrence.
-    slopes = reduce(-mirror_map * orders, primes)
-    base, offset = solve_recurrence(
-        np.vstack([slopes, reduce(slopes * first, primes)]),
-        np.vstack([primes, primes]),
-        np.vstack([reciprocals, reciprocals]),
-    ).reshape(2, rows, -1)
-    values = np.empty((rows, degree + 1 - first))
-    for group in cache_sized(rows, degree + 1):
-        start = Multiplier(offset[group], primes[group])(derivative[group])
-        values[group] = diagonal_of_powers(start, base[group], first, primes[group])
+    (values,) = lagrange_coefficients([derivative], mirror_map, first, primes, reciprocals)
     return reduce(values * reciprocals[:, first:], primes)

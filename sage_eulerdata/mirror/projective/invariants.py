@@ -13,7 +13,7 @@ from sage.rings.rational_field import QQ
 from ...arithmetic import modular_series
 from ...arithmetic.lifting import CONFIRMATION_BITS, Residues, confirmed_fraction
 from ...arithmetic.prime_supply import PrimeSupply, Timed, timed
-from ...arithmetic.residues import chinese_remainders, one_thread, prime_bound
+from ...arithmetic.residues import chinese_remainders, prime_bound, tuned_numpy
 from ...arithmetic.types import Rational
 from ...runtime import limits
 from ...runtime.parallel import Task, run_tasks
@@ -73,7 +73,7 @@ def _residues(
 ) -> list[int]:
     engine = birkhoff if twist.growth else hypergeometric
     limits.require_memory(f"degree {degree}", 8 * degree * max(40 * len(primes), 2 * degree**0.5))
-    with one_thread:
+    with tuned_numpy():
         values = engine.invariants_modulo(twist, h_power, first, degree, primes)
     return chinese_remainders(values, primes)
 

@@ -1,0 +1,201 @@
+"""The engines on toric and flag varieties, each against an independent one."""
+
+import random
+
+import pytest
+from helpers import SMOOTH_TARGETS, random_class, random_target_bundle
+from sage.rings.rational_field import QQ
+
+from sage_eulerdata import ConcavexBundle, EulerData, MultiplicativeClass, StableMaps, Target
+
+
+def numbers(target, bundle, degree, b="chern", **options):
+    return EulerData(ConcavexBundle(target, bundle), b).intersection_numbers(degree, **options)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_mirror_equals_graph_sum(seed):
+    rng = random.Random(seed)
+    target = Target(rng.choice(SMOOTH_TARGETS))
+    b = rng.choice([random_class(rng), "chern", "euler"])
+    data, degree = EulerData(random_target_bundle(rng, target), b), 2 + (target.dimension() < 3)
+    basis = target.cohomology_ring().basis()[1:]
+    insertions = [rng.choice(basis) + rng.choice(basis) for _ in range(rng.choice([0, 0, 1, 2]))]
+    assert data.intersection_numbers(degree, insertions=insertions) == data.intersection_numbers(
+        degree, "graph_sum", insertions=insertions
+    )
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_grassmannian_equals_its_dual(seed):
+    rng = random.Random(seed)
+    (k, n), b = rng.choice([(2, 4), (2, 5), (1, 3)]), random_class(rng)
+    text = " + ".join(rng.choices(["{0}", "{1}(1)", "dual({1})", "sym(2, {0})", "O(-2)"], k=2))
+    assert numbers(f"Gr({k},{n})", text.format("dual(S)", "Q"), 2, b) == numbers(
+        f"Gr({n - k},{n})", text.format("Q", "dual(S)"), 2, b
+    )
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_flag_variety_equals_a_divisor_in_a_product(seed):
+    rng = random.Random(seed)
+    line, beta = [(rng.randint(0, 3), rng.randint(0, 3))], (rng.randint(1, 2), rng.randint(0, 2))
+    b = rng.choice([MultiplicativeClass.chern(), MultiplicativeClass.todd()])
+    ambient = StableMaps("P2 x P2", beta)
+    integrand = ambient.euler_class("O(1,1)") * ambient.multiplicative_class(line, b)
+    on_flags = EulerData(ConcavexBundle("Fl(1,2;3)", line), b).intersection_number(beta)
+    assert ambient.integrate(integrand) == on_flags
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_toric_variety_in_two_bases(seed):
+    rng = random.Random(seed)
+    k, shear, b = rng.randint(1, 3), rng.choice([-2, -1, 1, 2]), random_class(rng)
+    first, second = [1, 1, 0, -k], [0, 0, 1, 1]
+    cones, sign = [[0, 2], [0, 3], [1, 2], [1, 3]], rng.choice([1, -1])
+    other = Target.toric([first, [y + shear * x for x, y in zip(first, second)]], cones)
+    u, v = sign * rng.randint(1, 2), sign * rng.randint(0, 2)
+    expected = numbers(f"F{k}", [(u, v)], 3, b)
+    found = numbers(other, [(u, v + shear * u)], 3, b, grading=(1, 1 + shear))
+    assert {(d1 + shear * d2, d2): value for (d1, d2), value in found.items()} == expected
+
+
+CALABI_YAU = [
+    ("P2 x P2", "O(3,3)", []),
+    ("P1 x P1", "K", []),
+    ("F1", "O(-1,-1) + O(0,-1)", []),
+    ("F2", "K", []),
+    ("P1 x P2", "T", []),
+    ("P1 x P1", "O(1,2) + O(-1,0)", []),
+    ("P1 x P1 x P1", "O(1,1,1) + O(-1,-1,-1)", []),
+    ("Gr(2,4)", "dual(S)(1) + O(-1)", []),
+    ("Gr(2,4)", "Q(1) + O(1)", []),
+    ("Gr(2,4)", "K", ["sigma[2]", "sigma[1,1]"]),
+    ("Fl(1,2;3)", "O(1,1) + O(-1,-1)", []),
+    ("Fl(1,2;3)", "K", ["H1*H2"]),
+    ("P1 x P4", "-K", ["H2^2 + 2*H1*H2", "H1 + H2"]),
+    ("Gr(2,5)", "O(2) + O(3)", ["sigma[1,1]"]),
+    ("Gr(2,5)", "O(5)", ["sigma[2]", "sigma[1,1]"]),
+    ("P3 x P3", "O(4,4)", ["H1^2", "H1*H2"]),
+    ("P7", "O(8)", [2, 2, 2]),
+    ("P8", "O(9)", [3, 3]),
+    ("P(1,1,1,1,2)", "O(6)", []),
+    ("P(1,1,1,1,1,1,2)", "O(8)", [2, 2]),
+]
+
+
+@pytest.mark.parametrize(("target", "bundle", "insertions"), CALABI_YAU)
+def test_the_fast_path_equals_the_general_engine(target, bundle, insertions, monkeypatch):
+    rng = random.Random(target + bundle)
+    b = "chern" if Target(target).is_smooth() else "euler"
+    grading = [rng.randint(1, 2) for _ in range(Target(target).picard_rank())]
+    options = {"insertions": insertions, "grading": grading}
+    fast = numbers(target, bundle, 5, b, **options)
+    beta = rng.choice(list(fast))
+    single = EulerData(ConcavexBundle(target, bundle), b)
+    assert single.intersection_number(beta, insertions=insertions) == fast[beta] != 0
+    monkeypatch.setattr("sage_eulerdata.mirror.calabi_yau.invariants.applies", lambda v: False)
+    assert numbers(target, bundle, 5, b, **options) == fast
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_fast_path_on_random_bundles_of_slope_zero(seed, monkeypatch):
+    rng = random.Random(seed)
+    target = Target(rng.choice(["P1 x P2", "P2 x P2", "F1", "F2 x P1", "Fl(1,2;3)", "Gr(2,4)"]))
+    rest, bundle = list(target.chern_class("T", 1).coefficients()[1:][: target.picard_rank()]), []
+    while any(rest):
+        own = [rng.randint(0, entry) for entry in rest]
+        rest, sign = [a - b for a, b in zip(rest, own)], rng.choice([1, 1, -1])
+        bundle += [[sign * entry for entry in own]] * any(own)
+    fast = numbers(target, bundle, 4)
+    monkeypatch.setattr("sage_eulerdata.mirror.calabi_yau.invariants.applies", lambda v: False)
+    assert numbers(target, bundle, 4) == fast
+
+
+def test_a_weighted_space_of_any_slope_equals_a_smooth_model():
+    # A quadric in P(1,1,1,1,2) is P^3, and a quartic surface in it is cut by O(4) in both.
+    assert numbers("P(1,1,1,1,2)", "O(2) + O(3)", 3, "euler") == numbers(3, [3], 3, "euler")
+    for degree in (1, 2, 3):
+        data, space = EulerData(ConcavexBundle("P(1,1,1,1,2)", "O(2)")), StableMaps(3, degree)
+        assert data.intersection_number(degree, insertions=[2] * 4 * degree) == space.integrate(
+            space.incidence(2) ** (4 * degree)
+        )
+    # A del Pezzo surface of degree 2 has 56 lines.
+    assert numbers("P(1,1,1,2)", "O(4)", 1, "euler") == {1: 56}
+
+
+def test_singular_targets_are_refused_where_the_formula_fails():
+    with pytest.raises(ValueError, match="meets the singular points"):
+        EulerData(ConcavexBundle("P(1,1,2,2,2)", "O(8)")).instanton_numbers(2)
+    with pytest.raises(ValueError, match="other than the Euler class"):
+        numbers("P(1,1,1,1,2)", "O(6)", 2)
+    with pytest.raises(ValueError, match="smooth target"):
+        numbers("P(1,1,1,1,2)", "O(6)", 2, "euler", algorithm="graph_sum")
+
+
+def test_the_order_of_requests_does_not_matter():
+    for bundle, b in (("O(3,3)", "euler"), ("O(4,3)", "chern")):
+        stepwise = EulerData(ConcavexBundle("P2 x P2", bundle), b)
+        expected = numbers("P2 x P2", bundle, 5, b)
+        assert stepwise.intersection_number((2, 2)) == expected[2, 2]
+        assert stepwise.intersection_number((2, 0)) == expected[2, 0]
+        for degree in (2, 5, 3):
+            listed = {beta: value for beta, value in expected.items() if sum(beta) <= degree}
+            assert stepwise.intersection_numbers(degree) == listed
+        assert stepwise.intersection_number((4, 1)) == expected[4, 1]
+
+
+@pytest.mark.parametrize(
+    ("target", "bundle", "b"),
+    [("P1 x P2", "O(0,1)", "euler"), ("Gr(2,5)", "Q + O(1)", "chern"), ("Gr(2,4)", "S", "chern")],
+)
+def test_i_equals_j_for_a_high_index(target, bundle, b):
+    data = EulerData(ConcavexBundle(target, bundle), b)
+    assert data.i_function(2) == data.j_function(2) != 1
+
+
+@pytest.mark.filterwarnings("ignore:the integral is 0")
+def test_j_holds_the_descendants():
+    target, bundle = Target("F3"), "O(1,1)"
+    data, z = EulerData(ConcavexBundle(target, bundle), MultiplicativeClass.chern(1)), QQ["z"].gen()
+    for beta, term in data.j_function(3).dict().items():
+        if any(beta):
+            space = StableMaps(target, tuple(beta), 1)
+            value = (term * target.chern_class(bundle) * target.H(2)).integral()
+            integrands = [
+                space.H(1, 2) * space.psi(1) ** k * space.chern_class(bundle) for k in range(8)
+            ]
+            top = space.dimension()
+            values = space.integrate(integrands[: max(top, 0)], "graph_sum")
+            assert value == sum(v / z ** (k + 2) for k, v in enumerate(values))
+
+
+def test_the_mirror_map_and_couplings_in_two_variables():
+    data = EulerData(ConcavexBundle("P1 x P1", "K"))
+    first, second = data.mirror_map(3)
+    q1, q2 = first.parent().gens()
+    # t_a = log q_a + 2 (q1 + q2) + 3 (q1^2 + 4 q1 q2 + q2^2) + ...
+    assert first == q1 * (2 * (q1 + q2) + 3 * (q1**2 + 4 * q1 * q2 + q2**2)).exp(3)
+    assert first * q2 == second * q1
+    with pytest.warns(UserWarning, match="classical term"):
+        assert data.yukawa_coupling(2)[1, 1, 2] == -4 * q1 * q2
+    bicubic = EulerData(ConcavexBundle("P2 x P2", "O(3,3)"))
+    assert bicubic.yukawa_coupling(3, ["H1", "H2", "H2"]) == bicubic.yukawa_coupling(3)[1, 2, 2]
+
+
+def test_series_when_classes_have_negative_entries():
+    target = Target.toric([[1, 1, 0, -1], [1, 1, 1, 0]], [[0, 2], [0, 3], [1, 2], [1, 3]])
+    data, usual = EulerData(ConcavexBundle(target, "K")), EulerData(ConcavexBundle("F1", "K"))
+    assert target.curve_classes(1) == [(-1, 1), (1, 0)]
+    flat = sum(data.mirror_map(3)[1].list())
+    renamed = {(d1 + d2, d2): c for (d1, d2), c in flat.dict().items()}
+    assert renamed == {(d1 + 1, d2): c for (d1, d2), c in usual.mirror_map(4)[1].dict().items()}
+    assert data.j_function(2)[0] == data.i_function(2)[0] == 1
+    assert data.j_function(2)[1] != 0
+
+
+def test_the_yukawa_couplings_of_a_fourfold_are_associative():
+    data = EulerData(ConcavexBundle(5, [6]))
+    coupling, algebra = data.yukawa_coupling(3, [1, 1, 2]), data.quantum_cohomology(3)
+    assert coupling.padded_list() == [6, 60480, 4 * 440884080 + 60480, *coupling.list()[3:]]
+    assert 6 * (algebra("H") ** 2).coefficients()[2] == coupling.polynomial()
