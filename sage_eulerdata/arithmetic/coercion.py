@@ -9,12 +9,20 @@ from sage.categories.commutative_rings import CommutativeRings
 from sage.categories.pushout import ConstructionFunctor
 from sage.rings.abc import SymbolicRing
 from sage.rings.polynomial.laurent_polynomial_ring import LaurentPolynomialRing_generic
+from sage.rings.power_series_ring import PowerSeriesRing_generic
 from sage.structure.coerce_exceptions import CoercionException
 from sage.structure.parent import Parent
 
 from ..runtime.interrupts import guard_methods
 from .scalars import scalar
 from .types import Given, Ring, RingElement
+
+
+def series_over(ring: Ring, other: Ring) -> Ring | None:
+    """Return the power series over ``ring``, if ``other`` is power series over its scalars."""
+    if isinstance(other, PowerSeriesRing_generic) and ring.has_coerce_map_from(other.base_ring()):
+        return other.change_ring(ring)
+    return None
 
 
 class ScalarsFunctor(ConstructionFunctor):
@@ -76,7 +84,7 @@ class ExtensibleRing(Parent):
         return self._extended_by(other) is self
 
     def _pushout_(self, other: Ring) -> Ring:
-        return self._extended_by(other)
+        return self._extended_by(other) or series_over(self, other)
 
     def _get_action_(self, other: Ring, op: object, self_on_left: bool) -> Action | None:
         is_laurent = isinstance(other, LaurentPolynomialRing_generic) and self._extended_by(other)

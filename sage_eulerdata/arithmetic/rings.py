@@ -149,6 +149,18 @@ class ClassRing(ExtensibleRing):
         """
         return True
 
+    def from_base_ring(self, value: Given) -> RingElement:
+        r"""
+        Return a scalar as a class.
+
+        EXAMPLES::
+
+            sage: from sage_eulerdata import *
+            sage: EquivariantCohomologyRing(1).from_base_ring(3)
+            3
+        """
+        return self._element_constructor_(self.base_ring()(value))
+
     def characteristic(self) -> Integer:
         r"""
         Return 0.

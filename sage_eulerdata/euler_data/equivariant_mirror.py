@@ -121,6 +121,7 @@ class EulerTerms:
         self.weights, self.series = torus.weights and read(torus.weights), read(series)
         self.one = _Graded([self.unit] + [0 * self.unit] * (order or 0))
         self.zero, self.origin = self.one * 0, (0,) * self.rank
+        self._factor, self._relation = cache(self._new_factor), cache(self._new_relation)
         self._shift_sums, self._reduced_p = cache(self._new_shift_sums), cache(self._new_reduced_p)
         # b(V+) divides every P_b. The class of each concave summand that has a degree on c
         # divides f_c and E_c, and is kept out of g and e.
@@ -137,14 +138,15 @@ class EulerTerms:
         self.g: dict[CurveClass, _Graded] = {}  # |k| alpha^(|k|-1) f_k
         self.e = {self.origin: self.one}  # alpha^|c| E_c
 
-    def _relation(self, a: int, shifts: Iterable[int]) -> Flint:
-        total = self.unit
-        for s in shifts:
-            value = 0 * self.unit
-            for k, e in enumerate(self.elementary[a]):
-                value = value * (self.kappas[a] - s * self.alpha) + (-1) ** k * e
-            total *= value
-        return total
+    def _new_factor(self, a: int, s: int) -> Flint:
+        r"""Return `R(\kappa - s\alpha)` for one factor of the space."""
+        value = 0 * self.unit
+        for k, e in enumerate(self.elementary[a]):
+            value = value * (self.kappas[a] - s * self.alpha) + (-1) ** k * e
+        return value
+
+    def _new_relation(self, a: int, shifts: Iterable[int]) -> Flint:
+        return prod((self._factor(a, s) for s in shifts), start=self.unit)
 
     def _reducer(self, beta: CurveClass) -> Callable[[_Graded], _Graded]:
         r"""Return the reduction modulo the relations of `N_\beta`."""
@@ -253,10 +255,7 @@ class EulerTerms:
             earlier += self._with_concave(self.g[k] * self.e[minus(d, k)], k, minus(d, k))
         earlier *= fmpq(1, size)
         factors = [
-            [
-                self._relation(a, [s]) % self._relation(a, [0]) / self.alpha
-                for s in range(1, top + 1)
-            ]
+            [self._factor(a, s) % self._factor(a, 0) / self.alpha for s in range(1, top + 1)]
             for a, top in enumerate(d)
         ]
 
@@ -307,7 +306,7 @@ class EulerTerms:
         for factor in (self._reflected(left), self._shifted(right, b)):
             total = reduced(total) * reduced(factor)
         outside = prod(
-            self._relation(k, [*range(-a[k], 0), *range(b[k] + 1, b[k] + c[k] + 1)])
+            self._relation(k, (*range(-a[k], 0), *range(b[k] + 1, b[k] + c[k] + 1)))
             for k in range(self.rank)
         )
         return reduced(total) * (outside * (-1) ** sum(a) * self.alpha ** sum(b))

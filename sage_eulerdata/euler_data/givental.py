@@ -11,6 +11,7 @@ from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.power_series_ring import PowerSeriesRing
 from sage.rings.rational_field import QQ
 
+from ..arithmetic.coercion import series_over
 from ..arithmetic.interpolation import Point
 from ..arithmetic.lattice import dot, to_sage
 from ..arithmetic.scalars import embed, generator, normalized, rational_functions
@@ -49,6 +50,7 @@ def _series(
     if space.is_projective_space:
         h = PolynomialRing(field, "H").gen()
         ring = h.parent().quotient(h ** (space.dimension + 1), "H")
+        ring._pushout_ = partial(series_over, ring)  # or Sage cannot put a series in for q
         values = {beta: ring(list(map(normalized, own))) for beta, own in terms.items()}
     else:
         ring = cohomology_ring(space, field.variable_names())

@@ -30,11 +30,11 @@ from ..arithmetic.types import Exponents, Polynomial, Scalar
 from ..classes.graded import GradedClass
 from ..cohomology.weights import ALPHA, Weights
 from ..geometry.bundle import Bundle
-from ..runtime.progress import steps
+from ..runtime.progress import Pace, steps
 from .linearization import cover_roots
 
 KAPPA = "kappa"
-_ROWS_AT_ONCE = 4
+_FIRST_ROWS, _MOST_ROWS, _STEP_SECONDS = 4, 12, 0.3
 SYSTEMS = ("gluing", "reciprocity", "special_values", "degree_bound")
 
 
@@ -182,15 +182,19 @@ class LinearSolver:
         columns = sorted(enumerate(self.unknowns(d)), key=lambda item: item[1][::-1])
         equations_by_stage = sorted(zip(equations, sides), key=lambda pair: pair[0].stage)
         rows = [[e.row[index] for index, _ in columns] + side for e, side in equations_by_stage]
-        # A few rows at a time, since Ctrl-C has to wait for the end of each elimination.
-        size = _ROWS_AT_ONCE if self.weights.names else len(rows)
+        # Ctrl-C has to wait for the end of an elimination, so slow ones get fewer rows.
+        size, done = _FIRST_ROWS if self.weights.names else len(rows), 0
         echelon = matrix(self.small_field, 0, len(columns) + len(monomials))
-        for start in steps(f"the linear system in degree {d}", range(0, len(rows), size)):
-            echelon = echelon.stack(
-                matrix(self.small_field, rows[start : start + size])
-            ).echelon_form()
-            pivots = echelon.pivots()
-            echelon = echelon[: len(pivots)].apply_map(normalized)
+        with Pace(f"the linear system in degree {d}", len(rows)) as pace:
+            while done < len(rows):
+                before, new = pace.seconds(), matrix(self.small_field, rows[done : done + size])
+                echelon, done = echelon.stack(new).echelon_form(), done + size
+                pivots = echelon.pivots()
+                echelon = echelon[: len(pivots)].apply_map(normalized)
+                size = max(
+                    min(int(size * _STEP_SECONDS / (pace.seconds() - before + 1e-3)), _MOST_ROWS), 1
+                )
+                pace.reach(done)
         if pivots[: len(columns)] != tuple(range(len(columns))):
             raise _singular(f"in degree {d} it does not determine Q_{d}")
         if len(pivots) > len(columns):

@@ -101,7 +101,7 @@ def read_class(space: Space, value: Given, name: str, lowest: int = 0) -> Coordi
 
 def read_insertions(space: Space, given: Given) -> list[Coordinates]:
     """Return the classes that the curves meet."""
-    insertions, items = [], [given] if isinstance(given, TargetClass) else given
+    insertions, items = [], [given] if isinstance(given, (str, TargetClass)) else given
     for value in sequence(items, "the insertions"):
         insertions.append(own := read_class(space, value, "an insertion", 1))
         if not own:

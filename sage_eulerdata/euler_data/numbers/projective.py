@@ -52,9 +52,10 @@ class ProjectiveEngine(Engine):
         return len(known) * curves.lowest_degree
 
     def quick_degree(self) -> int:
-        if self.graded.chern_variable is not None and not any(self.bundle.slope):
-            return 250
-        return 4 if self.graded.degree is None else 10
+        if self.graded.degree is None:
+            return 4
+        is_linear = self.graded.degree + self.graded.euler_power == 1
+        return 250 if is_linear and not any(self.bundle.slope) else 10
 
     def numbers(self, marks: Marks, selection: Selection, executor: Executor | None) -> Numbers:
         # The engines need one mark. By the divisor equation, H there multiplies by d.
