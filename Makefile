@@ -7,7 +7,7 @@ PYTHON = $(SAGE) -python
 else
 SAGE = PATH="$(abspath $(VENV))/bin:$$PATH" sage
 PYTHON = $(VENV)/bin/python
-needs = $(addprefix $(VENV)/.has-,$(1))
+needs = $(addprefix $(VENV)/.has-,$(1) repl)
 endif
 
 .PHONY: demo test lint doc docbuild benchmark
@@ -35,6 +35,10 @@ benchmark: $(call needs,passagemath benchmark)
 
 $(VENV)/bin/python:
 	python3 -m venv $(VENV)
+
+$(VENV)/.has-repl: tools/all_cmdline.py $(VENV)/.has-passagemath
+	cp $< "$$($(PYTHON) -c 'import sysconfig; print(sysconfig.get_path("purelib"))')/sage/"
+	touch $@
 
 .PRECIOUS: $(VENV)/.has-%
 $(VENV)/.has-%: setup.py | $(VENV)/bin/python

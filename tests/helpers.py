@@ -6,6 +6,11 @@ from pathlib import Path
 from sage.rings.rational_field import QQ
 
 from sage_eulerdata import ConcavexBundle, MultiplicativeClass, Target
+from sage_eulerdata.euler_data.solver import LinearSolver
+from sage_eulerdata.graph_sum import integrals
+from sage_eulerdata.mirror.calabi_yau.problem import Problem
+from sage_eulerdata.mirror.projective import invariants
+from sage_eulerdata.mirror.transformation import Transformation
 
 DATA = Path(__file__).parent / "data"
 KNOWN = json.loads((DATA / "known_values.json").read_text())
@@ -95,3 +100,15 @@ def random_target_bundle(rng, target, size=2):
     elif str(target).startswith("P"):
         options += ["T", "Omega", "T" + twist(1, 0)]
     return ConcavexBundle(target, rng.choices(options, k=rng.randint(1, size)))
+
+
+def forbid_work(monkeypatch):
+    for owner, name in [
+        (invariants, "_residues"),
+        (invariants, "exact_invariants"),
+        (Problem, "residues"),
+        (Transformation, "solve"),
+        (integrals, "integrals"),
+        (LinearSolver, "term"),
+    ]:
+        monkeypatch.setattr(owner, name, None)

@@ -101,7 +101,7 @@ def test_integers(name):
         (lambda: EulerData(LOCAL).instanton_numbers(1, [3]), "H\\^3 is 0"),
         (lambda: list(EulerData(LOCAL)), "infinite"),
         (lambda: StableMaps(2, 0, 2), "at least 3 marks"),
-        (lambda: StableMaps(2, 1).integrate(1, "linear_system"), "unknown algorithm"),
+        (lambda: StableMaps(2, 1).integrate(0, "linear_system"), "unknown algorithm"),
         (lambda: StableMaps(2, 1).integrate(0.5), "must be exact"),
         (lambda: StableMaps(2, 1).contact_class(), "odd n"),
         (lambda: EquivariantCohomologyRing(2, variables="a-b"), "not the name"),

@@ -135,3 +135,63 @@ def test_the_plot_holds_numbers_beyond_floats(tmp_path):
     )
     picture.save(str(tmp_path / "growth.png"))
     assert (tmp_path / "growth.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_table_is_a_sequence_of_rows():
+    table = invariant_table(ConcavexBundle(2, [-3]), 2)
+    assert list(table) == [{"d": 1, "K_d": 3, "n_d": 3}, {"d": 2, "K_d": QQ((-45, 8)), "n_d": -6}]
+    assert len(table) == 2
+    assert table == invariant_table(ConcavexBundle(2, "K"), 2) != invariant_table(QUINTIC, 2)
+    frame = pytest.importorskip("pandas").DataFrame(invariant_table(QUINTIC, 12))
+    assert list(frame["n_d"]) == list(EulerData(QUINTIC).instanton_numbers(12).values())
+
+
+def test_two_parameters_make_a_grid():
+    table = invariant_table(ConcavexBundle("P2 x P2", "O(3,3)"), 2)
+    assert str(table).splitlines()[-2].split() == ["1", "189", "8262"]
+    assert "$1$ & $189$ & $8262$ &  \\\\" in table.export("latex")
+    assert table.export("csv").splitlines()[:2] == ["d1,d2,K_d,n_d", "0,1,189,189"]
+    assert json.loads(table.export("json"))["n_d"]["1,1"] == "8262"
+
+
+@pytest.mark.parametrize(("target", "degree"), [("P4", 200), ("P2 x P2", 40)])
+def test_a_long_table_does_not_flood_the_repl(target, degree):
+    table = invariant_table(ConcavexBundle(target, "-K"), degree)
+    lines = repr(table).splitlines()
+    assert len(lines) < 45 and max(map(len, lines)) < 130
+    assert "..." not in str(table)
+
+
+def test_the_plot_of_two_parameters(tmp_path):
+    pytest.importorskip("matplotlib")
+    picture = growth_plot(ConcavexBundle("P2 x P2", "O(3,3)"), 6, instanton=True)
+    assert picture[0].xy_data_array[1][1] == pytest.approx(log10(8262))
+    picture.save(str(tmp_path / "grid.png"))
+    assert growth_plot(ConcavexBundle(4, [6]), 2, "chern", instanton=True, formal=True)[0].ydata
+
+
+@pytest.mark.parametrize(
+    ("arguments", "last_line"),
+    [
+        ([3, "O(2)", "O(-2)"], "1,-4,-4"),
+        ([3, 2, -2], "1,-4,-4"),
+        (["P4", "-K", "--max-memory", "4G"], "1,2875,2875"),
+        ([5, "O(6)", "--insertions", 2], "1,60480,60480"),
+        (["Gr(2,5)", "O(1) + O(1) + O(3)", "--insertions", "2*sigma[1]"], "1,1080,1080"),
+        (["P2 x P2", 3, 3, "--grading", "2,1"], "0,1,189,189"),
+        (["1 1 0 -1; 0 0 1 1", "K"], "1,0,1,1"),
+        (["[[1,1,0,-1],[0,0,1,1]]", "K", "--algorithm", "graph-sum"], "1,0,1,1"),
+        (["Gr(2,5)", "--period", "--degree", 5], "5,360"),
+        ([3, "O(3)", "--period", "--degree", 3], "3,492"),
+    ],
+)
+def test_the_command_line_on_every_target(capsys, arguments, last_line):
+    status, out, err = run(capsys, "--degree", 1, "--format", "CSV", *arguments)
+    assert (status, out.splitlines()[-1], err) == (0, last_line, "")
+
+
+def test_the_command_line_advises_in_its_own_terms(capsys):
+    assert "--insertions" in run(capsys, 5, "O(6)", "--degree", 1)[2]
+    with pytest.raises(SystemExit, match="0"):
+        main(["--version"])
+    assert capsys.readouterr().out.startswith("sage_eulerdata 1.")

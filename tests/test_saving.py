@@ -3,7 +3,7 @@ import pickletools
 import zlib
 
 import pytest
-from helpers import DATA
+from helpers import DATA, forbid_work
 from sage.misc.persist import dumps, load, loads, save
 from sage.rings.rational_field import QQ
 
@@ -14,6 +14,7 @@ from sage_eulerdata import (
     EulerDataMonoid,
     MultiplicativeClass,
     StableMaps,
+    Target,
     _restore,
     invariant_table,
 )
@@ -45,7 +46,37 @@ def one_of_each():
     ]
 
 
-@pytest.mark.parametrize("value", one_of_each(), ids=lambda value: type(value).__name__)
+def one_of_each_on_other_targets():
+    """The objects in ``data/format_2.sobj``, with the last four computed further."""
+    flags, surface = Target("Fl(1,3;4) x P1"), Target("F3")
+    space = StableMaps(flags, (1, 0, 1), 1)
+    return [
+        flags * surface,
+        ConcavexBundle("Gr(2,5)", "sym(2, dual(S)) + tensor(Q, dual(S))(1) + O(-1)"),
+        flags.H(2) ** 3 / QQ["k"].gen(),
+        surface.quantum_cohomology(2)("H2") ** 2,
+        space.ev(1, "H1*H3") * space.incidence("H2^2") * space.multiplicative_class("Q1", "todd"),
+        invariant_table(ConcavexBundle("P1 x P1", "K"), 2),
+        EulerData(ConcavexBundle("P2 x P2", "O(3,3)")),
+        EulerData(ConcavexBundle("Gr(2,4)", "Q"), "chi_y"),
+        EulerData(ConcavexBundle("P1 x P1", "O(1,2) + O(-1,0)")),
+        EulerData(ConcavexBundle(6, [7])),
+    ]
+
+
+def further_results(bicubic, grassmannian, product, septic):
+    return [
+        bicubic.instanton_numbers(12),
+        grassmannian.intersection_numbers(2),
+        grassmannian.intersection_number(1, "graph_sum"),
+        product[1, 1],
+        septic.instanton_numbers(6, [2, 2]),
+    ]
+
+
+@pytest.mark.parametrize(
+    "value", one_of_each() + one_of_each_on_other_targets(), ids=lambda value: type(value).__name__
+)
 def test_a_pickle_names_only_the_package(value):
     assert loads(dumps(value)) == value
     operations = pickletools.genops(zlib.decompress(dumps(value)))
@@ -73,6 +104,26 @@ def test_a_file_of_format_1_opens_whole_and_carries_on(monkeypatch):
     assert saved[-3].instanton_numbers(40) == fresh[-3].instanton_numbers(40)
     assert any(state.unfinished for state in interrupted._numbers._projective._states.values())
     assert interrupted.intersection_numbers(200) == fresh[-3].intersection_numbers(200)
+
+
+def test_a_file_of_format_2_opens_whole_and_carries_on(monkeypatch):
+    # Never regenerate the file.
+    saved, fresh = load(str(DATA / "format_2.sobj")), one_of_each_on_other_targets()
+    assert saved == fresh
+    expected = further_results(*fresh[-4:])
+    with monkeypatch.context() as engines:
+        forbid_work(engines)
+        engines.setattr(euler_terms.EulerTerms, "term", None)
+        assert further_results(*saved[-4:]) == expected
+    assert saved[-4].instanton_numbers(15) == fresh[-4].instanton_numbers(15)
+
+
+def test_format_1_keeps_the_numbers_with_several_insertions(monkeypatch):
+    # Release 1.0.0 wrote this after instanton_numbers(4, [2, 2]) on the septic fivefold.
+    saved = load(str(DATA / "format_1_insertions.sobj"))
+    expected = EulerData(saved.bundle()).instanton_numbers(4, [2, 2])
+    forbid_work(monkeypatch)
+    assert saved.instanton_numbers(4, [2, 2]) == expected
 
 
 def test_numbers_too_long_for_python_to_print_are_saved(tmp_path):

@@ -187,9 +187,9 @@ def test_series_when_classes_have_negative_entries():
     target = Target.toric([[1, 1, 0, -1], [1, 1, 1, 0]], [[0, 2], [0, 3], [1, 2], [1, 3]])
     data, usual = EulerData(ConcavexBundle(target, "K")), EulerData(ConcavexBundle("F1", "K"))
     assert target.curve_classes(1) == [(-1, 1), (1, 0)]
-    flat = sum(data.mirror_map(3)[1].list())
+    flat = sum(data.mirror_map(3)[0].list())
     renamed = {(d1 + d2, d2): c for (d1, d2), c in flat.dict().items()}
-    assert renamed == {(d1 + 1, d2): c for (d1, d2), c in usual.mirror_map(4)[1].dict().items()}
+    assert renamed == {tuple(beta): c for beta, c in usual.mirror_map(4)[0].dict().items()}
     assert data.j_function(2)[0] == data.i_function(2)[0] == 1
     assert data.j_function(2)[1] != 0
 

@@ -192,7 +192,7 @@ class ClassRing(ExtensibleRing):
 
 
 def substituted_scalar(value: Scalar, images: Mapping[str, Given], one: RingElement) -> RingElement:
-    """Return a rational function with images for some variables, as a multiple of ``one``."""
+    """Return a rational function with images for some variables, in the ring of ``one``."""
     if value.parent() is QQ:
         return value * one
     values = [

@@ -29,6 +29,9 @@ class Toric:
     cones: tuple[Cone, ...]
     is_projective = False  # in the sense of being a projective space
 
+    def __reduce__(self) -> tuple[type, tuple[tuple[Form, ...], tuple[Cone, ...]]]:
+        return Toric, (self.charges, self.cones)  # FLINT's cached matrices do not pickle
+
     @cached_property
     def columns(self) -> list[Form]:
         """The classes of the toric divisors."""

@@ -241,7 +241,10 @@ class TargetClass(ClassElement):
             raise ValueError(
                 f"{shown(name)} cannot be given a value in the {ring}; use lift() or coefficients()"
             )
-        terms = (substituted_scalar(c, images, self._with({i: 1})) for i, c in self._plain.items())
+        terms = (
+            substituted_scalar(c, images, ring.one()) * self._with({i: 1})
+            for i, c in self._plain.items()
+        )
         return sum(terms, ring.zero())
 
     def _rational_coordinates(self, space: Space) -> dict[int, Scalar]:

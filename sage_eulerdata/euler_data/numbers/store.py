@@ -137,17 +137,21 @@ class NumberStore:
         values = {b: numbers.values[b] for b in classes if b in numbers.values and is_listed(b)}
         return values if instanton else with_covers(values, marks, is_listed)
 
-    def _engine(self, marks: Marks) -> Engine:
+    def _engine(self, marks: Marks, selection: Selection) -> Engine:
         if self.space.is_projective_space and len(marks) < 2:
             return self._projective
-        return self._calabi_yau if self._calabi_yau.applies(marks) else self._general
+        # Format 1 kept the general engine's numbers also where the fast path now applies.
+        is_known = selection.degree <= self._general.reach(marks, selection.curves)
+        return (
+            self._calabi_yau if self._calabi_yau.applies(marks) and not is_known else self._general
+        )
 
     def _compute(
         self, marks: Marks, selection: Selection, algorithm: str, executor: Executor | None
     ) -> Numbers:
         if algorithm != MIRROR:
             return self._checked(marks, selection, algorithm, executor)
-        engine = self._engine(marks)
+        engine = self._engine(marks, selection)
 
         def trial(degree: int) -> None:
             if smaller := selection.scaled(degree):
