@@ -7,7 +7,7 @@ ideal reduces nothing, and no ring is Noetherian. Here each of them works or rai
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import NoReturn
 
 from sage.misc.prandom import choice, randint
@@ -36,7 +36,7 @@ def paced_power(base: RingElement, exponent: int, one: RingElement) -> RingEleme
     return result
 
 
-def unavailable(name: str, advice: str) -> object:
+def unavailable(name: str, advice: str) -> Callable[..., NoReturn]:
     """Return a method that takes the place of an inherited one whose answer would be wrong."""
 
     def refuse(self: object, *arguments: object, **keywords: object) -> NoReturn:

@@ -207,8 +207,8 @@ class MultiplicativeClass(SageObject):
 
         - ``series`` -- a polynomial, rational function, power series, lazy series, symbolic
           expression, Python function or list of coefficients, or a rational function as text.
-          If it has several variables,
-          ``t`` is the variable of the series and the others are parameters.
+          The variable of the series is the one generator of its ring, and otherwise ``t``. Any
+          others are parameters.
         - ``variable`` -- the homogenizing variable, or a value for it
         - ``precision`` -- the number of terms to take from a lazy series or a transcendental
           expression or function (default: 40), or the number that is known of a list
@@ -255,8 +255,8 @@ class MultiplicativeClass(SageObject):
         precision, graded = integer(precision, "the precision", 1), self._plain
         limits.require_items("this precision", precision)
         unit = graded.unit_coefficients(max(precision - graded.euler_power, 1))
-        ring, unit = graded.value_ring(), steps("the series of this class", unit)
-        values = [0] * graded.euler_power + [in_value_ring(graded.lead * c, ring) for c in unit]
+        ring, terms = graded.value_ring(), steps("the series of this class", unit)
+        values = [0] * graded.euler_power + [in_value_ring(graded.lead * c, ring) for c in terms]
         name = unused_name("t", graded.variables)
         return PowerSeriesRing(ring, name)(values, precision)
 

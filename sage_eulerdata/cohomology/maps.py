@@ -159,9 +159,9 @@ class WithMaps(Parent):
             sage: R.gysin_map(0)(3)
             3*kappa - 3*lambda1
         """
-        model, point = self._plain, self._fixed_point(i, r)
-        dual = self._from_fraction(model.dual_class(*point, model.kappas))
-        i, r = map(model.weights.space.key, point)
+        model, (i, r) = self._plain, self._fixed_point(i, r)
+        dual = self._from_fraction(model.dual_class(i, r, model.kappas))
+        i, r = map(model.weights.space.key, (i, r))
         origin, text = Origin(self, "gysin_map", [i, r]), f"push-forward from p_({i},{r})"
         return _morphism(origin, model.scalar_field, self, lambda a: self(a) * dual, text, False)
 

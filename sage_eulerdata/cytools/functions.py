@@ -58,12 +58,12 @@ def _labelled(
     if geometry.dimension == 3:
         return [item for item in columns[0].items() if item[1]]
     found = [
-        ((beta, i), value)
+        (beta, i, value)
         for i, own in zip(geometry.surfaces, columns)
         for beta, value in own.items()
-        if value
     ]
-    return sorted(found, key=lambda item: geometry.curves.degree(item[0][0]))
+    found.sort(key=lambda item: geometry.curves.degree(item[0]))
+    return [((beta, i), value) for beta, i, value in found if value]
 
 
 @guarded
@@ -152,7 +152,7 @@ def compute_gw(
     geometry = Geometry(generators, grading_vector, q, intnums, nefpart)
     region = geometry.region(max_deg, min_points, target_points)
     values = _solve(geometry, region, executor, checkpoint)
-    columns = []
+    columns: list[dict[CurveClass, Number]] = []
     for k in range(len(geometry.surfaces)):
         numbers = {beta: Fraction(own[k]) for beta, own in values.items()}
         numbers = with_covers(numbers, int(geometry.dimension > 3), region.membership())

@@ -17,7 +17,7 @@ from ..mirror.calabi_yau.invariants import toric_expansion
 from ..mirror.calabi_yau.problem import Problem, Region
 from ..mirror.factors import LinearFactor
 from ..runtime import limits
-from ..runtime.arguments import integer, integers, sequence, shown
+from ..runtime.arguments import integer, integers, is_sequence, sequence, shown
 
 _LARGEST_ENTRY = 2**20
 
@@ -132,7 +132,7 @@ class Geometry:
         """Return the classes that cygv computes. The first of the three that is given decides."""
         curves = self.curves
         if target_points is not None and len(sequence(target_points, "target_points")):
-            dimensions = 1 if np.ndim(sequence(target_points, "target_points")[0]) == 0 else 2
+            dimensions = 1 + is_sequence(sequence(target_points, "target_points")[0])
             targets = _array(target_points, "target_points", dimensions, self.rank)
             targets = targets.reshape(-1, self.rank)
             curves = curves.reduced(int((targets @ self.grading).max()))

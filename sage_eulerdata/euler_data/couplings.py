@@ -24,9 +24,8 @@ def _exponential_of_quotient(top: list[RingElement], bottom: list[RingElement]) 
     """Return `\\exp(top / bottom)` for two series that are listed by degree, as far as they go."""
     count, ring = len(top), top[0].parent()
     if ring.ngens() == 1:
-        return (
-            sum(top)._mul_trunc_(sum(bottom).inverse_series_trunc(count), count)._exp_series(count)
-        )
+        inverse = ring.sum(bottom).inverse_series_trunc(count)
+        return ring.sum(top)._mul_trunc_(inverse, count)._exp_series(count)
     quotient: list[RingElement] = []
     for part in steps("the mirror map", top):
         quotient.append(part - ring.sum(a * b for a, b in zip(bottom[1:], reversed(quotient))))

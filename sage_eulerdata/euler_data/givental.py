@@ -139,11 +139,14 @@ def i_function(bundle: Bundle, graded: GradedClass, degree: int, max_degree: int
     if not space.is_projective_space:
         points = [point.generators for point in cohomology_of(presented.space).points]
     evaluators = [_TermsAtPoint(presented, graded, field, point) for point in points]
-    z, terms = generator(field, "z"), {}
+    z = generator(field, "z")
+    terms: dict[CurveClass, Coefficients] = {}
     for beta in steps(task, space.curves.classes(degree)):
         order = graded.order(dot(bundle.first_chern_class, beta), max_degree)
         sums = [
-            sum(own.of_lift(lift, order) for lift in steps(task, presented.space.lifts(beta)))
+            own.ring.sum(
+                own.of_lift(lift, order) for lift in steps(task, presented.space.lifts(beta))
+            )
             for own in evaluators
         ]
         terms[beta] = []

@@ -144,7 +144,7 @@ class SeriesMethods(NumberMethods):
             sage: EulerData(ConcavexBundle(4, [5])).prepotential(2)
             5/6*t^3 + 2875*q + 4876875/8*q^2 + O(q^3)
             sage: EulerData(ConcavexBundle("P2 x P2", "O(3,3)")).prepotential(1)
-            (3/2*t1^2*t2 + 3/2*t1*t2^2) + 189*q1 + 189*q2 + O(q1, q2)^2
+            3/2*t1^2*t2 + 3/2*t1*t2^2 + 189*q1 + 189*q2 + O(q1, q2)^2
         """
         self._require_calabi_yau("prepotential", threefold=True)
         space, terms = self._bundle.space, self._rational_numbers(degree, [], executor)

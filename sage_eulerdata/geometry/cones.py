@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from flint import fmpz_mat
 
 from ..arithmetic.lattice import dot, independent_rows
-from ..arithmetic.types import Form, Given
+from ..arithmetic.types import Flint, Form, Given
 
 
 @contextmanager
@@ -37,7 +37,8 @@ def _dual_basis(vectors: Sequence[Form]) -> list[Form] | None:
     """Return the facet normals, up to a common factor, if the vectors are a basis over QQ."""
     if len(vectors) != len(vectors[0]) or len(independent_rows(vectors)) < len(vectors):
         return None
-    return _tuples(fmpz_mat(list(map(list, vectors))).inv().numer_denom()[0].transpose().tolist())
+    inverse: Flint = fmpz_mat(list(map(list, vectors))).inv()
+    return _tuples(inverse.numer_denom()[0].transpose().tolist())
 
 
 def is_lattice_basis(vectors: Sequence[Form]) -> bool:

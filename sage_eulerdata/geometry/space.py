@@ -94,7 +94,7 @@ class Space:
 
     def presentations(self) -> Iterator[Space]:
         """Yield the same space with each choice of generators, those with fewer roots first."""
-        options = [factor.presentations() for factor in self.factors]
+        options: list[Sequence[Factor]] = [factor.presentations() for factor in self.factors]
         if prod(map(len, options)) > 256:
             options = [option[:1] if option[0].is_projective else option for option in options]
         yield from sorted(map(Space, product(*options)), key=lambda space: space.root_count)

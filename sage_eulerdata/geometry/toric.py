@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from math import gcd, lcm, prod
+from operator import add
 
 from flint import fmpq, fmpq_mat, fmpz_mat
 
@@ -152,11 +153,13 @@ class Toric:
         """Return the elements of finite order, but 1, that fix a point: vectors modulo 1."""
         elements = set()
         for inverse in self._inverses:
-            group = {(fmpq(0),) * len(self.charges)}
+            group: set[tuple[Flint, ...]] = {(fmpq(0),) * len(self.charges)}
             for column in inverse.transpose().tolist():
                 coset = group
                 while (
-                    not (coset := {tuple(x - x.floor() for x in plus(g, column)) for g in coset})
+                    not (
+                        coset := {tuple(x - x.floor() for x in map(add, g, column)) for g in coset}
+                    )
                     <= group
                 ):
                     group = group | coset

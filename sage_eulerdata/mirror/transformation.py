@@ -151,8 +151,8 @@ class Transformation:
                         known[order.key - start] = term
                         terms.append(term)
         if not marks:
-            lifts = steps("the I-function", self.space.lifts(beta), self.space.lift_count(beta))
-            new = {lift: term for lift in lifts if (term := self.terms.term(lift, order.low))}
+            own = steps("the I-function", self.space.lifts(beta), self.space.lift_count(beta))
+            new = {lift: term for lift in own if (term := self.terms.term(lift, order.low))}
             self._summands[key] = {lift: {0: term} for lift, term in new.items()}
             terms += new.values()
         return terms
@@ -164,7 +164,7 @@ class Transformation:
         matrices = self.terms.packing.matrices(term.series, range(self._roots + self._top + 1))
         if any(any(matrix.entries()) for matrix in matrices[: self._roots]):
             raise ArithmeticError("the poles of the I-function do not cancel; please report this")
-        series = {}
+        series: dict[int, Flint] = {}
         for degree, values in enumerate(matrices[self._roots :]):
             if any(values.entries()):
                 rows = (self.cohomology.projection(degree) * values).tolist()

@@ -118,7 +118,8 @@ class TwistedTerms:
         for point, plain in zip(steps("the I-function", self.points), untwisted):
             logarithms = [(dot(form, point), parts) for form, (_, parts) in factors.items()]
             # The coefficients of (hz)^j in the exponential, from its differential equation.
-            exponent, parts = [], [constant]
+            exponent: list[Flint] = []
+            parts: list[Flint] = [constant]
             for j in range(1, min(self.packing.length, count)):
                 exponent.append(sum(terms[j - 1] * root**j for root, terms in logarithms))
                 products = (a.mul_low(b, count - j) for a, b in zip(exponent, reversed(parts)))

@@ -27,7 +27,7 @@ _ZERO = Cell("0", "0")
 def euler_data_list(data: Given, multiplicative_class: Given) -> list[EulerData]:
     """Return the Euler data of one or several bundles, or those that were given."""
     single = isinstance(data, (EulerData, ConcavexBundle))
-    items = [data] if single else sequence(data, "the bundles or Euler data")
+    items: list[Given] = [data] if single else sequence(data, "the bundles or Euler data")
     if not items:
         raise ValueError("give at least one bundle or Euler data")
     for item in items:

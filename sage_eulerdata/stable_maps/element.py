@@ -114,9 +114,8 @@ class StableMapsClass(ClassElement):
             raise ValueError("the exponential needs a class without a constant term")
         parts, degrees = self._parts(), range(1, self.parent().dimension() + 1)
         exponent = [k * parts.get(k, self._with({})) for k in steps("this exponential", degrees)]
-        return sum(
-            exponential_parts(exponent, self._with({(): self.base_ring().one()})), self._with({})
-        )
+        terms = exponential_parts(exponent, self._with({(): self.base_ring().one()}))
+        return self.parent().sum(terms)
 
     def integral(self, algorithm: str | None = None, *, executor: Executor | None = None) -> Scalar:
         r"""
@@ -180,7 +179,7 @@ class StableMapsClass(ClassElement):
 
         def image(symbol: Symbol) -> StableMapsClass:
             if symbol.kind == TOTAL and set(images) & set(symbol.graded().variables):
-                return sum(ring._expanded([(symbol, 1)], ring.dimension())).subs(images)
+                return ring.sum(ring._expanded([(symbol, 1)], ring.dimension())).subs(images)
             own = self._with({((symbol, 1),): self.base_ring().one()})
             return one * images.get(symbol.text(ring._space), own)
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Callable, Iterator, Sequence
-from math import factorial, prod
+from math import factorial
 
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.structure.parent import Parent
@@ -265,8 +265,9 @@ class WithGenerators(Parent):
             entries = sequence(degree, "the degree") if is_sequence(degree) else [degree]
             self._space.vector([0] * len(entries), "the degree of the jets")
             values = (scalar(entry, "the degree of the jets") for entry in entries)
-            divisor = sum(value * self.H(mark, a) for a, value in enumerate(values, 1))
-        return prod(divisor + j * psi for j in steps("this jet class", range(order + 1)))
+            terms = (value * self.H(mark, a) for a, value in enumerate(values, 1))
+            divisor = sum(terms, self.zero())
+        return self.prod(divisor + j * psi for j in steps("this jet class", range(order + 1)))
 
     def tangency_class(self, divisor: Given = None) -> StableMapsClass:
         r"""
@@ -288,7 +289,7 @@ class WithGenerators(Parent):
         bundle = read_bundle(self._space, 1 if divisor is None else divisor)
         if bundle.rank != 1 or bundle.part(-1).summands or not bundle.k_class:
             raise ValueError(f"tangency needs a nef divisor that is not 0, which {bundle} is not")
-        return -2 * self.chern_class([times(-1, bundle.first_chern_class)], 1)
+        return self(-2) * self.chern_class([times(-1, bundle.first_chern_class)], 1)
 
     def contact_class(self) -> StableMapsClass:
         r"""

@@ -196,7 +196,7 @@ class StableMaps(UniqueRepresentation, WithGenerators, ClassRing):
             {m for p in products.values() for m in p._plain}, algorithm, executor
         )
         return {
-            parts: QQ(sum(map(values.get, products[parts]._plain))) for parts in sorted(products)
+            parts: QQ.sum(values[m] for m in products[parts]._plain) for parts in sorted(products)
         }
 
     def is_integral_domain(self, proof: bool = True) -> bool:

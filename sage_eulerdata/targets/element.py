@@ -163,7 +163,8 @@ class TargetClass(ClassElement):
         order = self._nilpotency_order()
         if order is None:
             raise ValueError("the exponential needs a nilpotent class, without a constant term")
-        return sum(exponential_parts([self] + [0 * self] * (order - 1), self.parent().one()))
+        parts = exponential_parts([self] + [0 * self] * (order - 1), self.parent().one())
+        return self.parent().sum(parts)
 
     def _nilpotency_order(self) -> int | None:
         power = self

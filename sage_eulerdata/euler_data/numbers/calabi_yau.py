@@ -61,7 +61,7 @@ class CalabiYauEngine(Engine):
         return quick_degree(self.space.picard_rank) if self.space.is_abelian else 6
 
     def numbers(self, marks: Marks, selection: Selection, executor: Executor | None) -> Numbers:
-        x, excess = self.graded.chern_variable, self._excess(marks)
+        x, excess = self.graded.field(self.graded.chern_variable), self._excess(marks)
         is_bundle = self.bundle.induces_bundle(selection.curves.grading)
         if (excess and not x) or (excess < 0 and is_bundle):
             return Numbers({})
@@ -69,7 +69,7 @@ class CalabiYauEngine(Engine):
             return Numbers({})
         found = self._values(_run_marks(marks), selection, executor)
         if len(marks) < 2:
-            scale = self.graded.field(x**excess)
+            scale = x**excess
             values = {b: scale * QQ((v.numerator, v.denominator)) for b, (v,) in found.items()}
             return Numbers(values, are_instanton_numbers=True)
         reconstruction = several_insertions.reconstruction(self.bundle, selection.closure(), found)

@@ -22,7 +22,7 @@ class _Known(NamedTuple):
     """The exponentials of some classes of one degree, by prime, term and class."""
 
     degree: int
-    index: KeySet
+    keys: KeySet
     values: Array
 
 
@@ -71,7 +71,9 @@ class Exponentials:
     def _products(self, degree: int) -> Pairs:
         """Return the ways to split a nonzero term off each term but 1, up to a degree."""
         if self._product_layers is None:
-            rest = Sparse(*(own[1:] for own in self.monoid[:3]), None)
+            rest = Sparse(
+                self.monoid.classes[1:], self.monoid.keys[1:], self.monoid.degrees[1:], None
+            )
             is_same = len(rest.keys) <= len(self.slopes.keys) and np.array_equal(
                 rest.keys, self.slopes.keys[: len(rest.keys)]
             )
@@ -88,7 +90,7 @@ class Exponentials:
         missing = np.arange(len(terms.keys))
         for degree, key, factor in self._factors:
             for known in (known for known in self._known if known.degree == t - degree):
-                rows = known.index.find(terms.keys[missing] - key)
+                rows = known.keys.find(terms.keys[missing] - key)
                 if np.any(found := rows >= 0):
                     products = products or self._products(reach)
                     earlier = known.values[:, :length].take(rows[found], axis=2)

@@ -110,8 +110,8 @@ class Descendants(NamedTuple):
             algebra.columns(higher, slice(k * points, (k + 1) * points))
             for k in range(len(self.weights) + 1)
         ]
-        step, exponential = algebra.combined(g, -self.divisors.modulo(primes)), []
-        results = []
+        step, results = algebra.combined(g, -self.divisors.modulo(primes)), []
+        exponential: list[Series] = []
         for k in range(1, len(terms) + 1):
             # exponential[i] is (-g.y)^(i+1) / (i+1)!, and terms[i] belongs to z^-(i+1).
             scale = np.array([pow(k, -1, int(p)) for p in primes[:, 0]], float)[:, None, None]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from math import lcm
 
@@ -18,7 +18,7 @@ from ..factors import LinearFactor, chern_factors, denominator, polynomial_prese
 from ..frobenius import euler_values
 from . import exact_expansion
 from .formulas import Descendants, Primary
-from .problem import Problem, Region
+from .problem import Expander, Problem, Region
 from .toric_expansion import ToricExpansion, few_zeros
 
 
@@ -82,9 +82,8 @@ def primary_problem(bundle: Bundle, region: Region, insertion: Coordinates | Non
     pairing = np.array([[integral(len(a + b), *a, *b) for b in y] for a in y], object)
     pairing = pairing if pairing[-1].any() else pairing[:-1, :-1]
     pairings = RationalTable(pairing[None])
-    if presented.space.is_abelian:
-        expander = partial(toric_expansion, factors, pairings)
-    else:
+    expander: Callable[[Region], Expander] = partial(toric_expansion, factors, pairings)
+    if not presented.space.is_abelian:
         probes = exact_expansion.Probes(presented.space, len(pairing) > rank)
         integrals = [pairing[a, b] for a, b in probes.products]
         for a in probes.large_blocks:
@@ -97,8 +96,10 @@ def primary_problem(bundle: Bundle, region: Region, insertion: Coordinates | Non
                 integral(2, squares) * (1 if presented.space.owners[a] == space.owners[a] else -1)
             )
 
-        def expander(region: Region) -> exact_expansion.ExactExpansion:
+        def at_probes(region: Region) -> exact_expansion.ExactExpansion:
             return exact_expansion.second_order(presented, _classes(region), probes, [integrals])
+
+        expander = at_probes
 
     forms = list(presented.space.weights) if presented.space.is_abelian else []
     return Problem(

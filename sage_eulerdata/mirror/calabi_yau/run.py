@@ -247,8 +247,8 @@ class _Run:
         else:
             reach = self.state.degree
             for beta, values in self.state.values.items():
-                bits = max(v.numerator.bit_length() + v.denominator.bit_length() for v in values)
-                sizes[self.problem.region.curves.degree(beta)] = bits
+                size = max(v.numerator.bit_length() + v.denominator.bit_length() for v in values)
+                sizes[self.problem.region.curves.degree(beta)] = size
         sizes, bits = np.maximum.accumulate(sizes), 2 * count * self.prime_bits
         if reach > 1 and sizes[reach]:
             slope = (sizes[reach] - sizes[reach // 2]) / (reach - reach // 2)

@@ -83,10 +83,10 @@ class SparseAlgebra:
     def _products(self, a: Sparse, b: Sparse) -> Iterator[tuple[Pairs, Array, Array]]:
         """Yield the pairs of terms whose product is not cut off, in portions."""
         counts = np.searchsorted(b.degrees, self.degree - a.degrees, "right")
-        cuts = np.searchsorted(
+        ends = np.searchsorted(
             np.cumsum(counts), np.arange(0, counts.sum(), _PAIRS_AT_ONCE), "right"
         )
-        cuts = [0, *np.unique(cuts)[1:].tolist(), len(counts)]
+        cuts = [0, *np.unique(ends)[1:].tolist(), len(counts)]
         for first, last in steps(_TASK, zip(cuts, cuts[1:])):
             left, right = prefix_pairs(counts[first:last])
             yield self._grouped(a, b, left + first, right)
