@@ -4,7 +4,7 @@ import sage_eulerdata
 
 project = "sage_eulerdata"
 release = sage_eulerdata.__version__
-extensions = ["sphinx.ext.autodoc", "sphinx.ext.mathjax"]
+extensions = ["sphinx.ext.autodoc", "sphinx.ext.mathjax", "sphinx-mathjax-offline"]
 exclude_patterns = ["_build"]
 default_role = "math"
 highlight_language = "python"
@@ -12,4 +12,5 @@ suppress_warnings = ["misc.highlighting_failure"]  # some examples print LaTeX
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"
 html_show_copyright = False
-html_theme_options = {"page_width": "1250px", "sidebar_width": "270px", "body_max_width": "auto"}
+html_theme = "furo"
+html_title = project

@@ -46,6 +46,8 @@ def test_classical_counts():
     # Three skew lines in space lie on one quadric, in one of its rulings.
     space = StableMaps("Gr(2,4)", 2)
     assert space.integrate(space.incidence("pt") ** 3) == 1
+    conics = space.incidence("sigma[2]") ** 9
+    assert space.integrate(conics) == space.integrate(conics, "graph_sum") == 2
 
 
 @pytest.mark.parametrize("seed", range(16))

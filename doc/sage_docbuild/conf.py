@@ -10,9 +10,10 @@ from sage_docbuild.conf import *  # noqa: F403
 
 project = html_title = "sage_eulerdata"
 release = sage_eulerdata.__version__
+extensions = [*extensions, "sphinx-mathjax-offline"]  # noqa: F405
 exclude_patterns = ["_build"]
 autodoc_typehints = "none"
-# Sage's templates, sidebars and icon belong to its own source tree.
+# Sage's templates, sidebars and icon belong to its own source tree; the theme's take their place.
 html_sidebars = {}
 templates_path = []
 html_favicon = None
