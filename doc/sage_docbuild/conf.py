@@ -17,3 +17,4 @@ autodoc_typehints = "none"
 html_sidebars = {}
 templates_path = []
 html_favicon = None
+html_theme_options = {}
