@@ -149,6 +149,22 @@ class ClassRing(ExtensibleRing):
         """
         return True
 
+    def is_prime_field(self) -> bool:
+        r"""
+        Return False. SageMath 9.5 asks this of the base of a ring in several variables.
+
+        EXAMPLES::
+
+            sage: from sage_eulerdata import *
+            sage: EquivariantCohomologyRing(1).is_prime_field()
+            False
+        """
+        return False
+
+    def _coerce_(self, value: Given) -> RingElement:
+        """The name by which the polynomials of SageMath 9.5 call ``coerce``."""
+        return self.coerce(value)
+
     def from_base_ring(self, value: Given) -> RingElement:
         r"""
         Return a scalar as a class.
