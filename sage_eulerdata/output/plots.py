@@ -40,7 +40,7 @@ def _grid_plot(sizes: dict[Key, float], title: str) -> Graphics:
         xrange=(left - 0.5, right + 0.5),
         yrange=(bottom - 0.5, top + 0.5),
         flip_y=False,
-        cmap="viridis",
+        cmap="YlGnBu",
         colorbar=True,
         title=title,
         axes_labels=["$d_1$", "$d_2$"],
