@@ -163,7 +163,7 @@ def test_the_precision_that_is_named_is_enough():
         ("((1+t)^1000)^1000", "limited"),
         ("(a+b+c+d+t)^900", "limited"),
         ("1/(t-t)", "divides by zero"),
-        ("(" * 500, "nested too deeply"),
+        pytest.param("(" * 5000, "nested too deeply", id="brackets"),
     ],
 )
 def test_bad_series(series, message):
