@@ -17,7 +17,7 @@ def main():
         # sage -t skips Markdown, so the README's examples become a page of their own.
         blocks = re.findall(r"```sage\n(.*?)```", (ROOT / "README.md").read_text(), re.DOTALL)
         readme = Path(folder, "readme.rst")
-        readme.write_text("".join(f"::\n\n{textwrap.indent(block, '    ')}\n" for block in blocks))
+        readme.write_text("::\n\n" + textwrap.indent("".join(blocks), "    "))
         sources = [*ROOT.glob("sage_eulerdata/**/*.py"), *ROOT.glob("doc/*.rst")]
         files = [readme, *(path for path in sources if PROMPT.search(path.read_text()))]
         options = "--long --force-lib --environment=sage_eulerdata._doctest_environment"
