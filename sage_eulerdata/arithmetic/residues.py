@@ -70,9 +70,13 @@ def primes_below(bound: int) -> Iterator[int]:
     return (k for k in range(bound - 1 - bound % 2, 2, -2) if fmpz(k).is_prime())
 
 
-def reduce(values: Array, primes: Array | int) -> Array:
-    """Return residues of size at most `p/2 + 2`. ``primes`` broadcasts against ``values``."""
-    quotients = values * (1 / primes)
+def reduce(values: Array, primes: Array | int, out: Array | None = None) -> Array:
+    """
+    Return residues of size at most `p/2 + 2`. ``primes`` broadcasts against ``values``.
+
+    ``out`` takes the result, and must not overlap the values.
+    """
+    quotients = np.multiply(values, 1 / primes, out=out)
     np.rint(quotients, out=quotients)
     quotients *= primes
     return np.subtract(values, quotients, out=quotients)

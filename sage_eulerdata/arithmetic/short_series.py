@@ -46,6 +46,41 @@ def inverse(series: Array, primes: Array) -> Array:
     return result
 
 
+def exponential(slopes: Array, reciprocals: Array, primes: Array) -> Array:
+    """Return `e^g` from the `k g_k` and the `1/k`."""
+    result, backwards = np.ones(slopes.shape), slopes[::-1]
+    for k in range(1, len(slopes)):
+        total = reduce(np.einsum("jcn,jcn->cn", backwards[-k - 1 : -1], result[:k]), primes)
+        reduce(total * reciprocals[k], primes, out=result[k])
+    return result
+
+
+def lagrange_coefficients(series: Array, g: Array, reciprocals: Array, primes: Array) -> Array:
+    """
+    Return the coefficient of `s^t` in `F e^{-tg}` for each `t`, by baby and giant steps.
+
+    The giant steps go downwards from the last `t`, so that each needs fewer terms.
+    """
+    length, columns, lanes = series.shape
+    slopes = reduce(g * np.arange(length + 0.0)[:, None, None], primes)
+    both = np.concatenate([slopes, reduce(slopes * (1 - length), primes)], axis=1)
+    base, offset = np.split(exponential(both, reciprocals, primes), 2, axis=1)
+    count = min(max(round((length * columns / 3) ** 0.5), 1), length)
+    times_base, power = LaneMultiplier(base, 1, primes), base
+    babies = np.zeros((count, length, lanes))  # s^j e^(jg), backwards
+    babies[0, -1] = 1
+    for j in range(1, count):
+        babies[j, : length - j] = power[: length - j, 0][::-1]
+        power = times_base(power)
+    giant, result = LaneMultiplier(offset, columns, primes)(series), np.empty(series.shape)
+    times_power = LaneMultiplier(power, columns, primes)
+    for stop in range(length, 0, -count):
+        giant = times_power(giant[:stop]) if stop < length else giant
+        own = result[:stop][::-1][:count]
+        np.einsum("jkn,kcn->jcn", babies[: len(own), -stop:], giant, out=own)
+    return reduce(result, primes)
+
+
 def times_powers(series: Array, factor: Array, primes: Array) -> Iterator[tuple[int, Array]]:
     """Yield each `m` and the series times ``factor^m``, with `m` terms less."""
     multiply = LaneMultiplier(factor, series.shape[1], primes)

@@ -9,7 +9,6 @@ coordinates come in one at a time, each by Lagrange's inversion formula.
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import cache
 from math import gcd, prod
 
 import numpy as np
@@ -89,30 +88,44 @@ class Chart:
 class _Axis:
     """The powers `y^{low}, y^{low+1}, \\ldots` at `y = 1, 2, \\ldots`, and the way back."""
 
-    def __init__(self, low: int, size: int, primes: Array) -> None:
+    def __init__(self, low: int, size: int, length: int, primes: Array) -> None:
         def products(factors: Array) -> Array:
             return running_products(factors, lambda a, b: along(primes, a * b))
 
         nodes = np.tile(np.arange(1.0, size + 1), (len(primes), 1))
         reciprocals = inverses(nodes, primes)
-        up, down = (products(np.repeat(a[..., None], size, axis=2)) for a in (nodes, reciprocals))
+        up, down = (
+            products(np.repeat(a[..., None], count, axis=2))
+            for a, count in ((nodes, max(low + size - 1, -low)), (reciprocals, -low))
+        )
         table = np.concatenate([down[..., ::-1], np.ones_like(nodes)[..., None], up], axis=2)
-        self.exponents = np.arange(low, low + size)
         #: By prime, power and node.
-        self.evaluation = table[..., size + self.exponents].swapaxes(1, 2).copy()
+        self.evaluation = table[..., :size].swapaxes(1, 2).copy()
         # Lagrange's polynomials are quotients of the product of all y - node.
         master = np.zeros((len(primes), size + 1))
         master[:, 0] = 1
         for node in range(1, size + 1):
             master[:, 1:] = reduce(master[:, 1:] - node * master[:, :-1], primes)
-        quotients = np.ones((len(primes), size, size))
+        quotients, moduli = np.ones((size, *nodes.shape)), np.repeat(primes, size, axis=1)
         for k in range(1, size):
-            quotients[..., -1 - k] = reduce(quotients[..., -k] * nodes + master[:, k, None], primes)
+            reduce(quotients[-k] * nodes + master[:, k, None], moduli, out=quotients[-1 - k])
         factorials = np.hstack([np.ones_like(primes), products(reciprocals)[:, :-1]])
         scales = reduce(factorials * (factorials * (-1.0) ** np.arange(size))[:, ::-1], primes)
-        scales = reduce(scales * table[..., size - low], primes)
+        scales = reduce(scales * table[..., -2 * low], primes)
         #: By prime, node and power.
-        self.interpolation = along(primes, quotients * scales[..., None])
+        self.interpolation = reduce(quotients * scales, moduli).transpose(1, 2, 0).copy()
+
+        def scaling(factors: Array) -> Array:
+            scaled = along(primes, self.interpolation * factors[:, None])
+            return along(primes, scaled @ self.evaluation)
+
+        exponents = np.tile(np.arange(low + 0.0, low + size), (len(primes), 1))
+        #: The operator `y d/dy` on values, and its inverse except on the constants.
+        self.derivative = scaling(exponents)
+        self.integral = scaling(inverses(exponents + (exponents == 0), primes))
+        #: The exponents to the power 1, 2, ..., by power, and then by prime and exponent.
+        powers = products(np.repeat(exponents[..., None], length, axis=2))
+        self.exponent_powers = powers.reshape(-1, length).T
 
 
 class DenseAlgebra:
@@ -121,7 +134,7 @@ class DenseAlgebra:
     def __init__(self, chart: Chart, primes: Array) -> None:
         self.chart, self.primes = chart, primes
         shapes = list(zip(chart.lows, chart.sizes))
-        axes = {shape: _Axis(*shape, primes) for shape in set(shapes)}
+        axes = {shape: _Axis(*shape, chart.length, primes) for shape in set(shapes)}
         self._axes = [axes[shape] for shape in shapes]
         self._lane_primes = np.repeat(primes, prod(chart.sizes))
         orders = np.tile(np.arange(chart.length + 0.0).clip(min=1), (len(primes), 1))
@@ -202,35 +215,17 @@ class DenseAlgebra:
     def inverse(self, series: Array) -> Array:
         return self._by_lanes(short_series.inverse, series.shape, series)
 
-    def _taylor_factors(self, exponents: Array) -> Array:
-        """Return `(-k)^m / m!` by prime, exponent `k` and `m`."""
-        ratios = along(self.primes, -exponents[:, None] * self._reciprocals[:, None, :])
-        ratios[..., 0] = 1
-        return running_products(ratios, lambda a, b: along(self.primes, a * b))
-
     def _flat_along(self, axis: _Axis, series: Array, g: Array) -> Array:
         r"""
         Change to `Y = y e^g` along the last axis, and make that axis the first.
 
-        Lagrange's formula is `[Y^k] F = [y^k] F (1 + y g') e^{-kg}`. No series has a constant term.
+        With `\theta = y\, d/dy`, Lagrange's formula adds the
+        `(-1)^m \theta^{m-1} (g^m \theta F) / m!` to `F`. No series has a constant term, so `s^t`
+        has only the terms with `m < t`.
         """
-        (length, width, count, _), size = series.shape, len(axis.exponents)
-        derivative = along(
-            self.primes, along(self.primes, axis.interpolation * axis.exponents) @ axis.evaluation
-        )
-        factors = self._taylor_factors(axis.exponents).transpose(2, 0, 1).reshape(length, 1, -1)
-        interpolation, primes = (
-            axis.interpolation.swapaxes(0, 1).reshape(size, -1),
-            np.repeat(self.primes, size),
-        )
-
-        @cache
-        def matrices(m: int) -> Array:
-            return (
-                reduce(interpolation * factors[m], primes).reshape(size, count, size).swapaxes(0, 1)
-            )
-
-        result = np.zeros((length, width, count, size, series.shape[3] // size))
+        (length, width, count, _), size = series.shape, axis.evaluation.shape[1]
+        signed = running_products(-self._reciprocals[:, 1:], lambda a, b: along(self.primes, a * b))
+        result = np.empty((length, width, count, size, series.shape[3] // size))
         step = -(-short_series.LANES // (count * size))
         for start in steps("the mirror transformation", range(0, result.shape[4], step)):
             # Here the lanes run by line, prime and point on the line.
@@ -240,58 +235,47 @@ class DenseAlgebra:
                 .reshape(length, a.shape[1], -1)
                 for a in (series, g)
             )
-            lane_primes = np.tile(primes, own.shape[2] // len(primes))
-            jacobian = reduce(_times(slope, derivative), lane_primes)
-            jacobian[0] += 1
-            first = short_series.LaneMultiplier(jacobian, width, lane_primes)(own[1:])
-            total = np.zeros(first.shape)
-            for m, term in short_series.times_powers(first, slope[1:], lane_primes):
-                total[m:] += _times(
-                    term, matrices(m) if step < result.shape[4] else matrices.__wrapped__(m)
-                )
-            total = reduce(_times(reduce(total, lane_primes), axis.evaluation), lane_primes)
-            lines = total.reshape(length - 1, width, -1, count, size)
-            result[1:, ..., start : start + step] = lines.transpose(0, 1, 3, 4, 2)
+            owners = np.tile(np.repeat(np.arange(count), size), own.shape[2] // (count * size))
+            primes, factors = self.primes[owners, 0], signed[owners].T.copy()
+            derivative = reduce(_times(own[1:], axis.derivative), primes)
+            # Horner's rule in 1/theta takes the terms as they come; its factor is undone below.
+            total, sums = own.copy(), np.zeros(own.shape)
+            for m, term in short_series.times_powers(derivative, slope[1:], primes):
+                if m == 1:
+                    total[2:] -= term
+                elif m:
+                    following = _times(sums[m + 1 :], axis.integral)
+                    following += term * factors[m - 1]
+                    reduce(following, primes, out=sums[m + 1 :])
+            sums = reduce(_times(sums[3:], axis.interpolation), primes)
+            sums *= np.tile(axis.exponent_powers, own.shape[2] // (count * size))[: len(sums), None]
+            total[3:] += _times(reduce(sums, primes), axis.evaluation)
+            lines = reduce(total, primes).reshape(length, width, -1, count, size)
+            result[..., start : start + step] = lines.transpose(0, 1, 3, 4, 2)
         return result.reshape(series.shape)
 
     def _flat_in_degree(self, series: Array, g: Array) -> Array:
         r"""Change to `S = s e^g`: `[S^t] F = [s^t] s F' e^{-tg} / t`."""
         length, points = len(series), series.shape[3]
-        orders = np.arange(length + 0.0)
-        reciprocals = np.repeat(self._reciprocals, points, axis=0)
-        is_long = length >= _LONG_DIAGONAL
+        reciprocals = np.repeat(self._reciprocals.T, points, axis=1)[:, None]
 
-        def short(series: Array, g: Array, owners: Array, primes: Array) -> Array:
-            total, counts = (
-                np.zeros(series.shape),
-                np.bincount(owners.ravel(), minlength=len(self.primes)),
-            )
-            factors = self._taylor_factors(orders).transpose(2, 1, 0)
-            for m, term in short_series.times_powers(series[1:], g[1:], primes):
-                total[m + 1 :] += term * np.repeat(factors[m, m + 1 :, None], counts, axis=2)
-            return total
-
-        def long(series: Array, g: Array, owners: Array, primes: Array) -> Array:
+        def long(series: Array, g: Array, reciprocals: Array, primes: Array) -> Array:
             return modular_series.lagrange_coefficients(
-                series.transpose(1, 2, 0),
-                np.ascontiguousarray(g[:, 0].T),
-                0,
-                primes[:, None],
-                self._reciprocals[owners.ravel()],
+                series.transpose(1, 2, 0), g[:, 0].T.copy(), 0, primes[:, None], reciprocals[:, 0].T
             ).transpose(2, 0, 1)
 
-        owners = np.repeat(np.arange(len(self.primes)), points)[None, None]
-        derivative = self._reduce(series * orders[:, None, None, None])
-        total = self._by_lanes(long if is_long else short, series.shape, derivative, g, owners)
-        return self._reduce(self._reduce(total) * reciprocals.T.reshape(length, 1, -1, points))
+        function = short_series.lagrange_coefficients if length < _LONG_DIAGONAL else long
+        derivative = self._reduce(series * np.arange(length + 0.0)[:, None, None, None])
+        total = self._by_lanes(function, series.shape, derivative, g, reciprocals)
+        return self._reduce(total * reciprocals.reshape(length, 1, -1, points))
 
     def in_flat_coordinates(self, series: Array, g: Array) -> Table:
-        chart, width = self.chart, series.shape[1]
+        chart = self.chart
         g = self.combined(g[:, : chart.matrix.shape[0]], chart.matrix.modulo(self.primes))
-        series = self.joined([series, g])
+        # The degree goes first, because further columns cost least there.
+        series = self._flat_in_degree(self.joined([series, g[:, 1:]]), g[:, :1])
         for axis in self._axes[::-1]:
             series = self._flat_along(axis, series[:, :-1], series[:, -1:])
-        series = self._flat_in_degree(series[:, :width], series[:, width:])
         for axis in self._axes[::-1]:
             series = self._transformed(series, axis.interpolation)
         t, place = np.nonzero(series.any(axis=(1, 2)))
