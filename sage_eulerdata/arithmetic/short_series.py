@@ -38,11 +38,12 @@ class LaneMultiplier:
         return reduce(result.reshape(series.shape), self._primes)
 
 
-def inverse(series: Array, primes: Array) -> Array:
-    """Return the inverse of a series whose constant term is 1."""
-    result, backwards = np.ones(series.shape), -series[::-1]
+def quotient(series: Array, divisor: Array, primes: Array) -> Array:
+    """Divide by one column whose constant term is 1."""
+    result, backwards = series.copy(), divisor[::-1, 0]
     for k in range(1, len(series)):
-        result[k] = reduce(np.einsum("jcn,jcn->cn", backwards[-k - 1 : -1], result[:k]), primes)
+        known = np.einsum("jn,jcn->cn", backwards[-k - 1 : -1], result[:k])
+        reduce(series[k] - known, primes, out=result[k])
     return result
 
 

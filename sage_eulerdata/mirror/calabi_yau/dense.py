@@ -209,11 +209,22 @@ class DenseAlgebra:
 
         return self._by_lanes(short if len(b) < _LONG_SERIES else long, b.shape, a, b)
 
-    def dot(self, a: Array, b: Array) -> Array:
-        return self._reduce(self.product(a, b).sum(axis=1, keepdims=True))
+    def quadratic(self, series: Array, matrices: Array) -> Array:
+        images = (self.combined(series, matrix) for matrix in matrices.swapaxes(0, 1))
+        return self._reduce(np.stack([self.product(series, a).sum(axis=1) for a in images], axis=1))
 
-    def inverse(self, series: Array) -> Array:
-        return self._by_lanes(short_series.inverse, series.shape, series)
+    def quotients(self, tables: list[Table], denominator: Table) -> list[Array]:
+        parts, divisor = list(map(self.series, tables)), self.series(denominator)
+        whole = self.joined(parts)
+        if len(whole) < _LONG_SERIES:
+            whole = self._by_lanes(short_series.quotient, whole.shape, whole, divisor)
+        else:
+            one = np.zeros(divisor.shape)
+            one[0] = 1
+            whole = self.product(
+                self._by_lanes(short_series.quotient, one.shape, one, divisor), whole
+            )
+        return np.split(whole, np.cumsum([part.shape[1] for part in parts[:-1]]), axis=1)
 
     def _flat_along(self, axis: _Axis, series: Array, g: Array) -> Array:
         r"""

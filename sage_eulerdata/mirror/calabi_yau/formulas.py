@@ -38,9 +38,6 @@ class Algebra(Protocol[Series]):
 
     primes: Array
 
-    def series(self, table: Table) -> Series:
-        """Return the series with these coefficients."""
-
     def columns(self, series: Series, span: slice) -> Series:
         """Return some of the columns."""
 
@@ -56,11 +53,11 @@ class Algebra(Protocol[Series]):
     def product(self, a: Series, b: Series) -> Series:
         """Multiply column by column. A single column of ``a`` multiplies all of ``b``."""
 
-    def dot(self, a: Series, b: Series) -> Series:
-        """Return the sum of the products of the columns."""
+    def quadratic(self, series: Series, matrices: Array) -> Series:
+        """Return quadratic forms in the columns, with symmetric matrices by prime and form."""
 
-    def inverse(self, series: Series) -> Series:
-        """Return the inverse of a column whose constant term is 1."""
+    def quotients(self, tables: list[Table], denominator: Table) -> list[Series]:
+        """Divide each by one column whose constant term is 1."""
 
     def in_flat_coordinates(self, series: Series, g: Series) -> Table:
         r"""Return the `c_\beta` that make the series `\sum c_\beta q^\beta e^{\beta \cdot g}`."""
@@ -81,12 +78,9 @@ class Primary(NamedTuple):
 
     def __call__(self, algebra: Algebra[Series], expansion: Expansion) -> Table:
         primes = algebra.primes
-        inverse = algebra.inverse(algebra.series(expansion.constant))
-        g = algebra.product(inverse, algebra.series(expansion.linear))
-        second = algebra.product(inverse, algebra.series(expansion.higher))
+        g, second = algebra.quotients([expansion.linear, expansion.higher], expansion.constant)
         halves = along(primes, self.pairings.modulo(primes) * ((primes - 1) / 2)[..., None, None])
-        squares = [algebra.dot(g, algebra.combined(g, half)) for half in halves.swapaxes(0, 1)]
-        return algebra.in_flat_coordinates(algebra.sum([second, algebra.joined(squares)]), g)
+        return algebra.in_flat_coordinates(algebra.sum([second, algebra.quadratic(g, halves)]), g)
 
 
 class Descendants(NamedTuple):
@@ -103,9 +97,7 @@ class Descendants(NamedTuple):
 
     def __call__(self, algebra: Algebra[Series], expansion: Expansion) -> Table:
         primes, points = algebra.primes, self.divisors.shape[1]
-        inverse = algebra.inverse(algebra.series(expansion.constant))
-        g = algebra.product(inverse, algebra.series(expansion.linear))
-        higher = algebra.product(inverse, algebra.series(expansion.higher))
+        g, higher = algebra.quotients([expansion.linear, expansion.higher], expansion.constant)
         terms = [
             algebra.columns(higher, slice(k * points, (k + 1) * points))
             for k in range(len(self.weights) + 1)

@@ -27,6 +27,11 @@ class Sparse(NamedTuple):
         """Return the terms of some classes."""
         return Sparse(self.classes[rows], self.keys[rows], self.degrees[rows], self.values[:, rows])
 
+    def followed_by(self, higher: Sparse) -> Sparse:
+        """Return the sum with terms of higher degrees."""
+        classes, keys, degrees = map(np.concatenate, zip(self[:3], higher[:3]))
+        return Sparse(classes, keys, degrees, np.hstack([self.values, higher.values]))
+
 
 class Pairs:
     """Pairs of a left and a right row, grouped by the sum of their classes."""

@@ -80,43 +80,75 @@ class SparseAlgebra:
             keys[rows],
         )
 
-    def _products(self, a: Sparse, b: Sparse) -> Iterator[tuple[Pairs, Array, Array]]:
-        """Yield the pairs of terms whose product is not cut off, in portions."""
-        counts = np.searchsorted(b.degrees, self.degree - a.degrees, "right")
+    def _products(
+        self, a: Sparse, b: Sparse, firsts: Array
+    ) -> Iterator[tuple[slice, Pairs, Array, Array]]:
+        """
+        Yield the pairs of terms whose product is not cut off, for some rows of ``a`` at a time.
+
+        Each row of ``a`` pairs with the rows of ``b`` from its entry in ``firsts`` on.
+        """
+        counts = (np.searchsorted(b.degrees, self.degree - a.degrees, "right") - firsts).clip(min=0)
         ends = np.searchsorted(
             np.cumsum(counts), np.arange(0, counts.sum(), _PAIRS_AT_ONCE), "right"
         )
-        cuts = [0, *np.unique(ends)[1:].tolist(), len(counts)]
-        for first, last in steps(_TASK, zip(cuts, cuts[1:])):
-            left, right = prefix_pairs(counts[first:last])
-            yield self._grouped(a, b, left + first, right)
+        cuts = [0, *np.unique(ends)[1:].tolist(), int(np.count_nonzero(counts))]
+        for rows in steps(_TASK, map(slice, cuts, cuts[1:])):
+            left, right = prefix_pairs(counts[rows])
+            yield rows, *self._grouped(a.rows(rows), b, left, right + firsts[rows][left])
 
     def product(self, a: Sparse, b: Sparse) -> Sparse:
         parts = []
-        for pairs, classes, keys in self._products(a, b):
+        for rows, pairs, classes, keys in self._products(a, b, np.zeros_like(a.degrees)):
             if a.values.shape[2] == 1:
-                values = pairs.convolve(a.values[..., 0], b.values, self.primes)
+                values = pairs.convolve(a.values[:, rows, 0], b.values, self.primes)
             else:
-                values = pairs.multiply(a.values, b.values, self.primes)
+                values = pairs.multiply(a.values[:, rows], b.values, self.primes)
             parts.append(self._in_order(classes, keys, values))
         return self.sum(parts)
 
-    def dot(self, a: Sparse, b: Sparse) -> Sparse:
+    def quadratic(self, series: Sparse, matrices: Array) -> Sparse:
+        # By symmetry a term pairs only with those of its own degree, and twice with higher ones.
+        firsts, equals, lasts = (
+            np.searchsorted(series.degrees, degrees, side)
+            for degrees, side in (
+                (series.degrees, "left"),
+                (series.degrees, "right"),
+                (self.degree - series.degrees, "right"),
+            )
+        )
         parts = []
-        for pairs, classes, keys in self._products(a, b):
-            # The pairs of the terms of one degree are the entries of one product of matrices.
-            own = a.rows(slice(pairs.left.min(initial=len(a.keys)), pairs.left.max(initial=-1) + 1))
-            counts = np.searchsorted(b.degrees, self.degree - own.degrees, "right")
-            offsets, starts = np.cumsum([0, *counts]), np.unique(own.degrees, return_index=True)[1]
-            places = offsets[pairs.left - pairs.left.min(initial=len(a.keys))] + pairs.right
-            sums, entries = np.empty((len(self.primes), len(keys), 1)), np.empty(offsets[-1])
-            for p, prime in enumerate(self.primes[:, 0] if len(keys) else ()):
-                for low, high in pairwise([*starts, len(counts)]):
-                    block = entries[offsets[low] : offsets[high]].reshape(high - low, counts[low])
-                    np.matmul(own.values[p, low:high], b.values[p, : counts[low]].T, out=block)
-                sums[p, :, 0] = np.add.reduceat(reduce(entries, prime).take(places), pairs.starts)
+        for rows, pairs, classes, keys in self._products(series, series, firsts):
+            own, offsets = series.rows(rows), np.cumsum([0, *(lasts - firsts)[rows]])
+            places = (offsets[:-1] - firsts[rows])[pairs.left] + pairs.right
+            starts = np.unique(own.degrees, return_index=True)[1].tolist()
+            entries = np.empty(offsets[-1])
+            sums = np.empty((len(self.primes), len(keys), matrices.shape[1]))
+            for p, form in np.ndindex(matrices.shape[:2] if len(keys) else (0, 0)):
+                prime = self.primes[p, 0]
+                images = reduce(own.values[p] @ matrices[p, form], prime)
+                doubles = reduce(2 * images, prime)
+                # The pairs of the terms of one degree are the entries of products of matrices.
+                for low, high in pairwise([*starts, len(images)]):
+                    first, equal, last = (a[rows.start + low] for a in (firsts, equals, lasts))
+                    block = entries[offsets[low] : offsets[high]].reshape(high - low, -1)
+                    others, cut = series.values[p, first:last].T, equal - first
+                    np.matmul(images[low:high], others[:, :cut], out=block[:, :cut])
+                    np.matmul(doubles[low:high], others[:, cut:], out=block[:, cut:])
+                sums[p, :, form] = np.add.reduceat(
+                    reduce(entries, prime).take(places), pairs.starts
+                )
             parts.append(self._in_order(classes, keys, along(self.primes, sums)))
         return self.sum(parts)
+
+    def _layer(self, a: Sparse, b: Sparse, t: int, held: int) -> tuple[Pairs, Array, Array] | None:
+        """Return the pairs of terms whose degrees add up to ``t``, if there are any."""
+        low, high = (np.searchsorted(b.degrees, t - a.degrees, side) for side in ("left", "right"))
+        if not (count := int((high - low).sum())):
+            return None
+        limits.require_memory(_TASK, 100 * count, held=held)
+        left, right = prefix_pairs(high - low)
+        return self._grouped(a, b, left, right + low[left])
 
     def _monoid(self, generators: Sparse, degree: int) -> tuple[Sparse, list[Layer]]:
         """Return the sums of some classes up to a degree, without values, and how they split."""
@@ -124,16 +156,10 @@ class SparseAlgebra:
         monoid, layers, size = Sparse(zero, keys_of(zero), np.zeros(1, int), None), [], 0
         unit = int(np.gcd.reduce(generators.degrees)) or degree + 1
         for t in steps(_TASK, range(unit, degree + 1, unit)):
-            low, high = (
-                np.searchsorted(monoid.degrees, t - generators.degrees, s)
-                for s in ("left", "right")
-            )
-            size += (count := int((high - low).sum()))
-            if not count:
+            if not (layer := self._layer(generators, monoid, t, 12 * size)):
                 continue
-            limits.require_memory(_TASK, 100 * count, held=12 * size)
-            left, right = prefix_pairs(high - low)
-            pairs, classes, keys = self._grouped(generators, monoid, left, right + low[left])
+            pairs, classes, keys = layer
+            size += len(pairs.left)
             if len(keys):
                 layers.append(
                     Layer(t, slice(len(monoid.keys), len(monoid.keys) + len(keys)), pairs)
@@ -147,13 +173,31 @@ class SparseAlgebra:
                 )
         return monoid, layers
 
-    def inverse(self, series: Sparse) -> Sparse:
-        rest = series.rows(slice(1, None))
-        monoid, layers = self._monoid(rest, self.degree)
-        values, negated = np.ones((len(self.primes), len(monoid.keys), 1)), -rest.values[..., 0]
-        for layer in layers:
-            values[:, layer.rows] = layer.pairs.convolve(negated, values, self.primes)
-        return monoid._replace(values=values)
+    def _quotient(self, series: Sparse, denominator: Sparse) -> Sparse:
+        rest, result = denominator.rows(slice(1, None)), series.rows(slice(0))
+        if not len(rest.keys) or not len(series.keys):
+            return series
+        unit = int(np.gcd.reduce(np.append(rest.degrees, series.degrees)))
+        negated = -rest.values[..., 0]
+        for t in steps(_TASK, range(0, self.degree + 1, unit)):
+            terms = series.rows(slice(*np.searchsorted(series.degrees, [t, t + 1])))
+            if layer := self._layer(rest, result, t, result.values.nbytes):
+                pairs, classes, keys = layer
+                values = pairs.convolve(negated, result.values, self.primes)
+                terms = self.sum([terms, self._in_order(classes, keys, values)])
+            if len(terms.keys):
+                result = result.followed_by(terms)
+        return result
+
+    def quotients(self, tables: list[Table], denominator: Table) -> list[Sparse]:
+        parts, divisor = list(map(self.series, tables)), self.series(denominator)
+        sizes = [len(part.keys) for part in parts]
+        if 2 * min(sizes) < max(sizes):
+            return [self._quotient(part, divisor) for part in parts]
+        # Series with much the same classes share their tables of pairs.
+        whole = self._quotient(self.joined(parts), divisor)
+        ends = np.cumsum([0, *(part.values.shape[2] for part in parts)])
+        return [self.columns(whole, slice(*span)) for span in pairwise(ends)]
 
     def _images(self, terms: Sparse, values: Array, monoid: Sparse) -> Sparse:
         r"""Return `\sum c_\beta q^\beta (1 - e^{\beta \cdot g})`, given the exponentials."""
