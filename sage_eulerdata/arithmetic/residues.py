@@ -157,6 +157,15 @@ def along(primes: Array, values: Array) -> Array:
     return reduce(values, primes.reshape(-1, *(1,) * (values.ndim - 1)))
 
 
+def matrix_products(primes: Array, a: Array, b: Array) -> Array:
+    """Multiply two matrices for each prime, in as many pieces as keep that exact."""
+    step = _EXACT // (int(primes.max()) // 2 + 2) ** 2
+    parts = [
+        along(primes, a[..., k : k + step] @ b[:, k : k + step]) for k in range(0, b.shape[1], step)
+    ]
+    return parts[0] if len(parts) == 1 else along(primes, sum(parts))
+
+
 def powers(values: Array, exponent: int, primes: Array) -> Array:
     """Raise an array with one row for each prime to a positive power."""
     result = values

@@ -76,7 +76,8 @@ class Chart:
     @property
     def dot_length(self) -> int:
         """A bound for the length of the dot products."""
-        return max(self.length * max(self.sizes, default=1), modular_series.dot_length(self.length))
+        is_short, long = self.length < _LONG_DIAGONAL, modular_series.dot_length(self.length)
+        return max(max(self.sizes, default=0) + 1, self.length + 1 if is_short else long)
 
     @property
     def multiplications(self) -> int:

@@ -76,6 +76,11 @@ class Primary(NamedTuple):
 
     pairings: RationalTable
 
+    @property
+    def dot_length(self) -> int:
+        """The most columns that are combined."""
+        return self.pairings.shape[1]
+
     def __call__(self, algebra: Algebra[Series], expansion: Expansion) -> Table:
         primes = algebra.primes
         g, second = algebra.quotients([expansion.linear, expansion.higher], expansion.constant)
@@ -94,6 +99,11 @@ class Descendants(NamedTuple):
 
     divisors: RationalTable
     weights: list[RationalTable]
+
+    @property
+    def dot_length(self) -> int:
+        """The most columns that are combined."""
+        return max(self.divisors.shape)
 
     def __call__(self, algebra: Algebra[Series], expansion: Expansion) -> Table:
         primes, points = algebra.primes, self.divisors.shape[1]

@@ -11,7 +11,7 @@ from ...arithmetic.keys import Groups
 from ...arithmetic.residues import along
 from ...arithmetic.types import Array
 
-DOT_LENGTH = 1024
+DOT_LENGTH = 256
 _CACHED_VALUES = 2**15
 
 

@@ -85,18 +85,18 @@ class Problem:
         per_degree: bool = False,
     ) -> None:
         self.region, self.formula, self.per_degree = region, formula, per_degree
-        self.grading, self.expander = np.array(region.curves.grading), expander(region)
-        self.chart = self._cheaper_chart(forms) if region.is_closed else None
+        self.grading = np.array(region.curves.grading)
+        with tuned_numpy():
+            self.expander = expander(region)
+            self.chart = self._cheaper_chart(forms) if region.is_closed else None
+            if self.chart and region.classes is not None:
+                self.expander = expander(Region(region.curves, region.degree))
         self.keys = None if region.classes is None else KeySet(keys_of(region.classes))
-        if self.chart and region.classes is not None:
-            self.expander = expander(Region(region.curves, region.degree))
         self.denominator = denominator * (self.chart.denominator if self.chart else 1)
         largest = max(
             self.expander.largest_factor, region.degree, *(self.chart.sizes if self.chart else ())
         )
-        length = max(
-            self.chart.dot_length if self.chart else DOT_LENGTH, len(self.grading) + 1, 1024
-        )
+        length = max(self.chart.dot_length if self.chart else DOT_LENGTH, formula.dot_length)
         self.allowed_primes = range(largest + 1, prime_bound(length))
 
     def _cheaper_chart(self, forms: Sequence[Form]) -> Chart | None:

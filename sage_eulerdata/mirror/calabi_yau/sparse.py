@@ -109,14 +109,9 @@ class SparseAlgebra:
 
     def quadratic(self, series: Sparse, matrices: Array) -> Sparse:
         # By symmetry a term pairs only with those of its own degree, and twice with higher ones.
-        firsts, equals, lasts = (
-            np.searchsorted(series.degrees, degrees, side)
-            for degrees, side in (
-                (series.degrees, "left"),
-                (series.degrees, "right"),
-                (self.degree - series.degrees, "right"),
-            )
-        )
+        degrees = series.degrees
+        firsts = np.searchsorted(degrees, degrees)
+        equals, lasts = np.searchsorted(degrees, [degrees, self.degree - degrees], "right")
         parts = []
         for rows, pairs, classes, keys in self._products(series, series, firsts):
             own, offsets = series.rows(rows), np.cumsum([0, *(lasts - firsts)[rows]])

@@ -10,17 +10,24 @@ than two zeros has no term.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
-from ...arithmetic.residues import RationalTable, along, inverses, powers, reduce, running_products
+from ...arithmetic.residues import (
+    RationalTable,
+    along,
+    inverses,
+    matrix_products,
+    powers,
+    reduce,
+    running_products,
+)
 from ...arithmetic.types import Array
 from ...geometry.curves import Curves, Filter
 from ...runtime import limits
 from ..factors import LinearFactor
 from .formulas import Expansion, Table
-
-_DOT_LENGTH = 1024
 
 
 def _degrees(classes: Array, forms: Array) -> Array:
@@ -123,13 +130,7 @@ class ToricExpansion:
         first = reduce(reciprocals.cumsum(axis=1), primes)
         second = reduce(reduce(reciprocals * reciprocals, primes).cumsum(axis=1), primes)
 
-        def times(a: Array, b: Array) -> Array:
-            parts = [
-                along(primes, a[..., k : k + _DOT_LENGTH] @ b[:, k : k + _DOT_LENGTH])
-                for k in range(0, b.shape[1], _DOT_LENGTH)
-            ]
-            return parts[0] if len(parts) == 1 else along(primes, sum(parts))
-
+        times = partial(matrix_products, primes)
         (none, one, _), pairings = self.ends, self.pairings.modulo(primes)
         forms = RationalTable(self.forms).modulo(primes)
         exponents = RationalTable(self.exponents[:, None]).modulo(primes)
