@@ -62,7 +62,8 @@ def _labelled(
         for i, own in zip(geometry.surfaces, columns)
         for beta, value in own.items()
     ]
-    found.sort(key=lambda item: geometry.curves.degree(item[0]))
+    if len(columns) > 1:
+        found.sort(key=lambda item: geometry.curves.degree(item[0]))
     return [((beta, i), value) for beta, i, value in found if value]
 
 

@@ -20,6 +20,7 @@ from . import cones
 Filter = Callable[[Array, int], Array]
 _MAX_ENTRY = 2**31
 _FEW_EXTRA_GENERATORS = 12
+_SHORT_LIST = 2**17  # needs no pace
 
 
 @dataclass(frozen=True)
@@ -84,16 +85,11 @@ class Curves:
         degrees = generators @ np.array(self.grading)
         return {int(t): generators[degrees == t] for t in np.unique(degrees)}
 
-    def layers(
-        self, degree: int, keep: Filter | None = None, paced: bool = True
-    ) -> Iterator[tuple[int, Array]]:
-        """Yield each degree up to the given one that has classes, with those as rows.
-
-        A caller that stops early passes ``paced=False``, or the rest would count against it.
-        """
-        task, width = f"listing the curve classes up to degree {degree}", len(self.grading)
+    def _entry_type(self, degree: int, lists_all: bool) -> type[np.integer]:
+        """Return the type for the classes up to a degree, or refuse to list them."""
+        task, width = _task(degree), len(self.grading)
         limits.require_items(task, degree // self.lowest_degree)
-        if keep is None and paced and degree > 20 * self.lowest_degree:
+        if lists_all and degree > 20 * self.lowest_degree:
             # The sums of linearly independent generators are all different.
             ordered = sorted(self.generators, key=self.degree)[: 4 * width]
             basis = [self.degree(ordered[k]) for k in independent_rows(ordered)]
@@ -102,7 +98,27 @@ class Curves:
         largest = max(int(abs(g).max()) / t for t, g in self._by_degree.items())
         if degree * largest >= _MAX_ENTRY:
             raise ValueError(f"the curve classes of degree {degree} have entries above 2^31")
-        kind = np.int16 if degree * largest < 2**15 else np.int32
+        return np.int16 if degree * largest < 2**15 else np.int32
+
+    def _free_sums(self, degree: int) -> Array:
+        """List the classes of linearly independent generators, among which none comes twice."""
+        kind = self._entry_type(degree, lists_all=True)
+        vectors, degrees = np.zeros((1, len(self.grading)), kind), np.zeros(1, int)
+        for generator, step in zip(self.matrix.astype(kind), self.matrix @ self.grading):
+            rows, multiples = prefix_pairs((degree - degrees) // step + 1)
+            vectors = vectors.take(rows, axis=0) + np.outer(multiples.astype(kind), generator)
+            degrees = degrees[rows] + multiples * step
+        return vectors.take(np.argsort(degrees, kind="stable"), axis=0)
+
+    def layers(
+        self, degree: int, keep: Filter | None = None, paced: bool = True
+    ) -> Iterator[tuple[int, Array]]:
+        """Yield each degree up to the given one that has classes, with those as rows.
+
+        A caller that stops early passes ``paced=False``, or the rest would count against it.
+        """
+        task, width = _task(degree), len(self.grading)
+        kind = self._entry_type(degree, lists_all=keep is None and paced)
         generators = np.vstack(list(self._by_degree.values())).astype(kind)
         degrees, generator_keys = generators @ np.array(self.grading), keys_of(generators)
         # Generators are added in the order of their numbers, and ``lasts`` is the latest so far.
@@ -135,6 +151,10 @@ class Curves:
 
     def up_to(self, degree: int, keep: Filter | None = None) -> Array:
         """Return the classes from 0 up to a degree, as rows in the order of their degrees."""
+        count = len(self.generators)
+        is_short = limits.binomial(degree // self.lowest_degree + count, count) < _SHORT_LIST
+        if keep is None and is_short and len(independent_rows(self.generators)) == count:
+            return self._free_sums(degree)
         return np.vstack([vectors for _, vectors in self.layers(degree, keep)])
 
     def below(self, beta: CurveClass) -> Array:
@@ -190,6 +210,10 @@ class Curves:
         """Return the classes but 0 as tuples, by degree and then by their entries."""
         limits.require_items("the list of curve classes", 2 * len(vectors))
         return [tuple(beta) for beta in self.in_order(vectors).tolist() if any(beta)]
+
+
+def _task(degree: int) -> str:
+    return f"listing the curve classes up to degree {degree}"
 
 
 def _distinct(vectors: Array, keys: Array, lasts: Array) -> tuple[Array, Array, Array]:
