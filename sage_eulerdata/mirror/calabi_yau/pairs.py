@@ -13,6 +13,7 @@ from ...arithmetic.types import Array
 
 DOT_LENGTH = 256
 _CACHED_VALUES = 2**15
+_NARROW = 16
 
 
 class Sparse(NamedTuple):
@@ -80,10 +81,19 @@ class Pairs:
         count, _, width = b.shape
         if width == 1:
             return self.convolve(a[..., 0], b, primes)
+        if width < _NARROW and len(self.left) > a.shape[1] + b.shape[1]:
+            # Short rows are slow to gather, so the primes go side by side.
+            a, b = (own.swapaxes(0, 1).reshape(1, own.shape[1], -1) for own in (a, b))
+            sums = self._sums(a, b, 4 * _CACHED_VALUES).reshape(-1, count, width).swapaxes(0, 1)
+        else:
+            sums = self._sums(a, b, _CACHED_VALUES)
+        return self.joined(sums, primes)
+
+    def _sums(self, a: Array, b: Array, portion: int) -> Array:
+        """Sum the products between the ``ends``, about ``portion`` of them at a time."""
+        count, _, width = b.shape
         sums = np.empty((count, len(self.ends) - 1, width))
-        cuts = np.searchsorted(
-            self.ends, np.arange(0, len(self.left), max(_CACHED_VALUES // width, 1))
-        )
+        cuts = np.searchsorted(self.ends, np.arange(0, len(self.left), max(portion // width, 1)))
         cuts = np.unique(np.append(cuts, len(self.ends) - 1)).tolist()
         for first, last in zip(cuts, cuts[1:]):
             low, high = self.ends[first], self.ends[last]
@@ -98,7 +108,7 @@ class Pairs:
                 terms = a[p].take(left, axis=0)
                 terms *= b[p].take(right, axis=0)
                 sums[p, first:last] = adder @ terms
-        return self.joined(sums, primes)
+        return sums
 
 
 class Layer(NamedTuple):

@@ -22,7 +22,7 @@ from .problem import Problem, stacked
 
 Number = int | Fraction
 _FEWEST_PRIMES, _MOST_FIRST_PRIMES = 7, 12
-_SPARE_BITS = 4
+_SPARE_BITS, _LOW_GUESS = 4, 0.7
 _QUICK_MULTIPLICATIONS = 10**9
 
 
@@ -126,8 +126,12 @@ class _Run:
         self.expected_bits = max(guess, (len(used) + 1) * self.prime_bits)
         # Each batch pays for its tables again, so a short run has only one.
         first = min(ceil(guess / (self.prime_bits - 0.1)), _MOST_FIRST_PRIMES)
-        if problem.chart:
-            first = max(min(first * 3, _QUICK_MULTIPLICATIONS // problem.chart.multiplications), 1)
+        if chart := problem.chart:
+            first = max(min(first * 3, _QUICK_MULTIPLICATIONS // chart.multiplications), 1)
+            if chart.primes_at_once < _FEWEST_PRIMES:
+                # Here a second batch costs less than the primes by which the guess is too high.
+                groups = ceil(_LOW_GUESS * guess / self.prime_bits / chart.primes_at_once)
+                first = min(first, groups * chart.primes_at_once)
         self.supply = PrimeSupply(
             task,
             problem.allowed_primes,

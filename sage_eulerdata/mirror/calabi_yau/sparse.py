@@ -110,8 +110,10 @@ class SparseAlgebra:
     def quadratic(self, series: Sparse, matrices: Array) -> Sparse:
         # By symmetry a term pairs only with those of its own degree, and twice with higher ones.
         degrees = series.degrees
-        firsts = np.searchsorted(degrees, degrees)
-        equals, lasts = np.searchsorted(degrees, [degrees, self.degree - degrees], "right")
+        firsts, equals, lasts = (
+            degrees.searchsorted(bound)
+            for bound in (degrees, degrees + 1, self.degree + 1 - degrees)
+        )
         parts = []
         for rows, pairs, classes, keys in self._products(series, series, firsts):
             own, offsets = series.rows(rows), np.cumsum([0, *(lasts - firsts)[rows]])
