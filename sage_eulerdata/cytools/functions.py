@@ -7,6 +7,8 @@ from contextlib import nullcontext
 from fractions import Fraction
 from pathlib import Path
 
+import numpy as np
+
 from ..arithmetic.covers import with_covers
 from ..arithmetic.types import CurveClass, Given
 from ..mirror.calabi_yau.problem import Region, quick_degree
@@ -58,13 +60,13 @@ def _labelled(
     if geometry.dimension == 3:
         return [item for item in columns[0].items() if item[1]]
     found = [
-        (beta, i, value)
+        ((beta, i), value)
         for i, own in zip(geometry.surfaces, columns)
         for beta, value in own.items()
+        if value
     ]
-    if len(columns) > 1:
-        found.sort(key=lambda item: geometry.curves.degree(item[0]))
-    return [((beta, i), value) for beta, i, value in found if value]
+    classes = np.array([label[0] for label, _ in found], np.int64).reshape(-1, geometry.rank)
+    return [found[k] for k in np.argsort(classes @ geometry.grading, kind="stable").tolist()]
 
 
 @guarded
