@@ -8,7 +8,7 @@ dot product exceeds `2^{52}`. Matrix products therefore round nothing, and run a
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from math import isqrt, prod
 from operator import mul
 from threading import Lock
@@ -21,6 +21,7 @@ from .types import Array, Rational
 
 _EXACT = 2**52
 _BUFFER_SIZE = 256
+_HEAP_BYTES = 30 * 2**20
 _LIMB_BITS = 16
 _LIMBS_PER_PRODUCT = 4096
 
@@ -54,9 +55,22 @@ class _OneThread:
 _one_thread = _OneThread()
 
 
+def _prepare_heap() -> None:
+    """
+    Spare the temporaries their page faults, which take a fifth of a short run.
+
+    After the first block is freed, glibc serves such sizes from its heap. The second makes NumPy
+    ask for huge pages there. Neither is touched, so neither takes memory.
+    """
+    with suppress(MemoryError):
+        for _ in range(2):
+            np.empty(_HEAP_BYTES, np.uint8)
+
+
 @contextmanager
 def tuned_numpy() -> Iterator[None]:
     """Use one core, and no buffers: those double the cost of broadcasting the primes."""
+    _prepare_heap()
     previous = np.setbufsize(_BUFFER_SIZE)
     try:
         with _one_thread:
