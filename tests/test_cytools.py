@@ -58,6 +58,18 @@ def test_the_dense_and_the_sparse_algebra_agree(name, monkeypatch):
     assert results[0] == results[1] != []
 
 
+@pytest.mark.parametrize("name", ["P11222", "cy4_P1111812", "P112812"])
+def test_the_methods_for_short_and_for_long_series_agree(name, monkeypatch):
+    from sage_eulerdata.mirror.calabi_yau import dense, problem
+
+    monkeypatch.setattr(problem, "_COST_OF_A_SPARSE_PRODUCT", float("inf"))
+    arguments = geometry(name)[1]
+    short = compute_gv(**arguments, max_deg=11)
+    monkeypatch.setattr(dense, "_LONG_SERIES", 2)
+    monkeypatch.setattr(dense, "_LONG_DIAGONAL", 2)
+    assert compute_gv(**arguments, max_deg=11) == short != []
+
+
 @pytest.mark.parametrize("name", ["bicubic", "ks_h5_113", "ks_h9", "cy4_P1111812"])
 def test_each_way_to_choose_the_classes_equals_cygv(name):
     cygv, (entry, arguments) = pytest.importorskip("cygv"), geometry(name)
