@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from itertools import product
-from math import prod
+from math import inf, prod
 from typing import NamedTuple
 
 from sage.structure.sage_object import SageObject
@@ -16,9 +17,11 @@ from ..arithmetic.types import CurveClass, Key, RingElement, Scalar
 from ..classes.graded import GradedClass
 from ..cohomology.weights import ALPHA, Point, Weights
 from ..geometry.bundle import Bundle
-from ..runtime.progress import steps
+from ..runtime.progress import rehearse, steps
 from ..storage import saving
 from .linearization import cover_roots
+
+_QUICK_SECONDS = 0.3
 
 
 class CheckResult(SageObject):
@@ -76,6 +79,10 @@ class Line(NamedTuple):
         return Line(self.end, self.start, self.a)
 
 
+def _part_count(d: CurveClass) -> int:
+    return prod(entry + 1 for entry in d)
+
+
 class Checker:
     """Compares restrictions of the terms in the ``classes``, up to ``accuracy`` if given."""
 
@@ -96,6 +103,8 @@ class Checker:
         if accuracy is not None:
             weights.require_graded()
         self._restrictions: dict[tuple[CurveClass, Point, CurveClass], Scalar] = {}
+        self._dearest = max(classes, key=_part_count, default=self.zero)
+        self._rehearsal_time = time.thread_time() + _QUICK_SECONDS
 
     def outcome(self, subject: str, degree: Key, failures: Failures) -> CheckResult:
         """Return the first failure, or that there is none."""
@@ -111,6 +120,27 @@ class Checker:
             term = self.term(d)
             self._restrictions[key] = term._at(term._model.kappas_at(*key[1:]))
         return self._restrictions[key]
+
+    def _rehearse(self, work: Callable[[RingElement, CurveClass], object], repeats: float) -> None:
+        """Once a check takes a while, refuse it if its dearest class is out of reach."""
+        if time.thread_time() < self._rehearsal_time:
+            return
+        self._rehearsal_time, top = inf, self._dearest
+
+        def part(degree: int) -> CurveClass:
+            return tuple(-(-d * degree // sum(top)) for d in top)
+
+        rehearse(
+            "this check",
+            lambda degree: work(self.term(part(degree)), part(degree)),
+            sum(top),
+            1,
+            repeats,
+            lambda degree: self.term(part(degree))._parts(),
+        )
+
+    def _restricted(self, term: RingElement, r: CurveClass) -> Scalar:
+        return term._at(term._model.kappas_at(next(iter(self.weights.points())), r))
 
     def _lines(self) -> list[Line]:
         return [
@@ -178,8 +208,10 @@ class Checker:
             for i in self.weights.points()
             for r in product(*(range(entry + 1) for entry in d))
         )
-        count = self.space.point_count * sum(prod(entry + 1 for entry in d) for d in classes)
+        count = self.space.point_count * sum(map(_part_count, classes))
+        restrictions = self.space.point_count * (_part_count(self._dearest) - 1)
         for d, i, r in steps("this check", cases, count):
+            self._rehearse(self._restricted, restrictions)
             glued = self._product(self._bar(self.at(r, i)), self.at(minus(d, r), i))
             if self._differ(self._product(self.at(self.zero, i), self.at(d, i, r)), glued):
                 yield "", {"d": d, "i": i, "r": r}
@@ -189,6 +221,7 @@ class Checker:
         at, lines = self.at, self._lines()
         for d in steps("this check", self.classes):
             for i in steps("this check", self.weights.points()):
+                self._rehearse(self._restricted, self.space.point_count)
                 if self._differ(at(d, i, d), self._bar(at(d, i))):
                     yield "Reciprocity (1)", {"d": d, "i": i}
             for line in steps("this check", lines):
@@ -205,6 +238,10 @@ class Checker:
     def special_values(self, expected: Callable[[CurveClass, Line], Scalar]) -> Failures:
         """Fact 2.6, with the values that ``expected`` gives."""
         for d, line in steps("this check", self._covers()):
+            if len(d) == 1:  # on a product, the covers of lines are far below the dearest class
+                self._rehearse(
+                    lambda term, _: self._restricted(term, self.zero), self.space.point_count
+                )
             if self._differ(self._special(d, line), expected(d, line)):
                 yield "", {"d": d, "i": line.start, "j": line.end}
 
@@ -233,6 +270,7 @@ class Checker:
         """Fact 2.6 and Remark 2.7."""
         alpha = len(self.zero)
         for d in steps("this check", self.classes):
+            self._rehearse(lambda term, _: term.pullback(0)._parts(), 1)
             term = self.term(d)
             restricted = term.pullback(0)._parts()
             top, bottom = (part.degrees()[alpha] for part in restricted)

@@ -32,6 +32,7 @@ _SAMPLE_RATIO = 1.25
 _MEASURABLE_SECONDS = 0.002
 _NOISE = 0.4  # in a measured exponent
 _WORTH_A_TRIAL = 40  # times the cost of the trial
+_USUAL_EXPONENT = 2.3
 _is_quiet: ContextVar[bool] = ContextVar("is_quiet", default=False)
 _is_rehearsal: ContextVar[bool] = ContextVar("is_rehearsal", default=False)
 _listener: ContextVar[Callable[[], object] | None] = ContextVar("listener", default=None)
@@ -183,12 +184,20 @@ def steps(task: str, items: Iterable[Item], total: float | None = None) -> Itera
             pace.reach(done)
 
 
-def rehearse(task: str, run: Callable[[int], object], size: int, start: int) -> None:
+def rehearse(
+    task: str,
+    run: Callable[[int], object],
+    size: int,
+    start: int,
+    repeats: float = 1,
+    prepare: Callable[[int], object] = int,
+) -> None:
     """
     Refuse ``run(size)`` if smaller runs, from ``start`` on, show that it is out of reach.
 
     This serves work whose very first step already depends on the size. The time of such work is a
     sum of powers of the size, so the power that two runs show is too low for any later one.
+    The task ``repeats`` the run so many times, but what ``prepare`` does for it only once.
     """
     if _is_rehearsal.get():
         return
@@ -196,22 +205,26 @@ def rehearse(task: str, run: Callable[[int], object], size: int, start: int) -> 
     last: Sample | None = None
     trusted = min(_TRUSTED_SECONDS, limits.time_limit())
     try:
-        while (
-            5 * start <= size
-            or limits.power(max(min(size, 10**30) / start, 1), exponent) > _WORTH_A_TRIAL
-        ):
-            began = time.thread_time()
+        while start < size:
+            ratio = min(size, 10**30) / start
+            if repeats * limits.power(ratio, max(exponent, _USUAL_EXPONENT)) < _WORTH_A_TRIAL:
+                return
             with listening(None):
+                began = time.thread_time()
+                prepare(start)
+                ready = time.thread_time()
                 run(start)
-            now = Sample(start, max(time.thread_time() - began, 1e-6))
+            now = Sample(start, max(time.thread_time() - ready, 1e-6))
             if last and last.seconds > _MEASURABLE_SECONDS:
                 exponent = max(log(now.seconds / last.seconds) / log(now.done / last.done), 0)
-                growth = limits.power(min(size, 10**30) / start, max(exponent - _NOISE, 0))
+                growth = repeats * limits.power(ratio, max(exponent - _NOISE, 0))
                 if now.seconds * growth > max(1, trusted / now.seconds) * limits.time_limit():
                     limits.require_seconds(task, now.seconds * growth)
-            # The next run is half as large again, unless that would take much longer than trusted.
-            fitting = (1.5 * trusted / now.seconds) ** (1 / max(exponent, 1))
-            last, spent, start = now, spent + now.seconds, int(start * min(fitting, 1.5) + 0.5)
+            # The next run is half as large again, unless that might take much longer than trusted.
+            # The exponent itself still grows at first.
+            fitting = (1.5 * trusted / now.seconds) ** (1 / max(1.5 * exponent, 1))
+            last, start = now, int(start * min(fitting, 1.5) + 0.5)
+            spent += ready - began + now.seconds
             if spent > trusted or start <= now.done:
                 return
     finally:
