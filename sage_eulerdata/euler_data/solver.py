@@ -8,6 +8,7 @@ monomial in the variables of the class is a right-hand side of its own.
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from collections import defaultdict
 from math import comb
 from typing import NamedTuple
@@ -184,16 +185,17 @@ class LinearSolver:
         rows = [[e.row[index] for index, _ in columns] + side for e, side in equations_by_stage]
         # Ctrl-C has to wait for the end of an elimination, so slow ones get fewer rows.
         size, done = _FIRST_ROWS if self.weights.names else len(rows), 0
+        stages = [e.stage if self.weights.names else 0 for e, _ in equations_by_stage]
         echelon = matrix(self.small_field, 0, len(columns) + len(monomials))
         with Pace(f"the linear system in degree {d}", len(rows)) as pace:
             while done < len(rows):
-                before, new = pace.seconds(), matrix(self.small_field, rows[done : done + size])
-                echelon, done = echelon.stack(new).echelon_form(), done + size
+                stop = min(done + size, bisect_right(stages, stages[done]))
+                before, new = pace.seconds(), matrix(self.small_field, rows[done:stop])
+                echelon = echelon.stack(new).echelon_form()
                 pivots = echelon.pivots()
                 echelon = echelon[: len(pivots)].apply_map(normalized)
-                size = max(
-                    min(int(size * _STEP_SECONDS / (pace.seconds() - before + 1e-3)), _MOST_ROWS), 1
-                )
+                rate = (stop - done) / (pace.seconds() - before + 1e-3)
+                size, done = max(min(int(rate * _STEP_SECONDS), _MOST_ROWS), 1), stop
                 pace.reach(done)
         if pivots[: len(columns)] != tuple(range(len(columns))):
             raise _singular(f"in degree {d} it does not determine Q_{d}")
