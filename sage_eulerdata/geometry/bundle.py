@@ -77,7 +77,10 @@ class Bundle:
     @cached_property
     def virtual_rank(self) -> int:
         """The rank of `V^+ - V^-`."""
-        return self.part(1).rank - self.part(-1).rank
+        return sum(
+            self.sides[s] * count * standard_bundles.rank(self.space, s)
+            for s, count in self.summands
+        )
 
     @cached_property
     def k_class(self) -> Character:

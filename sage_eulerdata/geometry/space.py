@@ -41,6 +41,14 @@ class Space:
         """Return a product of projective spaces."""
         return Space(tuple(map(Flag.projective, dimensions)))
 
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        # A worker receives this with the space, and only integers hash alike in every process.
+        return hash(tuple((factor.dimension, *factor.block_sizes) for factor in self.factors))
+
     @cached_property
     def dimension(self) -> int:
         """The complex dimension."""
