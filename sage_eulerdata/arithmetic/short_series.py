@@ -11,9 +11,9 @@ from ..runtime.progress import steps
 from .residues import reduce
 from .types import Array
 
-#: So many lanes make NumPy's inner loops long, and keep a series in the processor's cache.
-LANES = 1000
-_ROWS_AT_ONCE = 4
+#: So many lanes make up for the cost of each call to NumPy.
+LANES = 2500
+_ROWS_AT_ONCE = 3
 
 
 class LaneMultiplier:
@@ -64,16 +64,15 @@ def lagrange_coefficients(series: Array, g: Array, reciprocals: Array, primes: A
     """
     length, columns, lanes = series.shape
     slopes = reduce(g * np.arange(length + 0.0)[:, None, None], primes)
-    both = np.concatenate([slopes, reduce(slopes * (1 - length), primes)], axis=1)
-    base, offset = np.split(exponential(both, reciprocals, primes), 2, axis=1)
     count = min(max(round((length * columns / 3) ** 0.5), 1), length)
-    times_base, power = LaneMultiplier(base, 1, primes), base
-    babies = np.zeros((count, length, lanes))  # s^j e^(jg), backwards
-    babies[0, -1] = 1
-    for j in range(1, count):
-        babies[j, : length - j] = power[: length - j, 0][::-1]
-        power = times_base(power)
-    giant, result = LaneMultiplier(offset, columns, primes)(series), np.empty(series.shape)
+    multiples = reduce(slopes * np.array([1.0, 1 - length, count])[:, None], primes)
+    base, baby, power = np.split(exponential(multiples, reciprocals, primes), 3, axis=1)
+    times_base = LaneMultiplier(base, 1, primes)
+    babies = np.zeros((count, length, lanes))  # s^j e^((j - last) g), backwards
+    for j in range(count):
+        baby = times_base(baby[:-1]) if j else baby
+        babies[j, : length - j] = baby[::-1, 0]
+    giant, result = series, np.empty(series.shape)
     times_power = LaneMultiplier(power, columns, primes)
     for stop in range(length, 0, -count):
         giant = times_power(giant[:stop]) if stop < length else giant

@@ -70,7 +70,7 @@ class Chart:
 
     @property
     def primes_at_once(self) -> int:
-        """The number of primes that suits the cache."""
+        """The number of primes that fills the lanes."""
         return -(-short_series.LANES * self.length // self.size)
 
     @property
