@@ -119,3 +119,12 @@ def test_periods_multiply():
         return period.parent()(terms, 10)
 
     assert unregularized("Gr(2,4) x F1") == unregularized("Gr(2,4)") * unregularized("F1")
+
+
+def test_the_matrices_of_multiplication_represent_the_algebra():
+    target = Target("Gr(2,4)")
+    algebra, h, point = target.quantum_cohomology(), target.H(1), target.point_class()
+    matrix = algebra.multiplication_matrix
+    assert matrix(h) * matrix(point) == matrix(algebra(h) * algebra(point))
+    # By quantum Pieri, H^5 = 4 q H.
+    assert matrix(h) ** 5 == 4 * matrix(algebra.q()) * matrix(h) != 0
