@@ -31,6 +31,11 @@ def times(factor: int, a: Form) -> Form:
     return tuple(factor * entry for entry in a)
 
 
+def scaled_to(total: int, beta: tuple[int, ...]) -> tuple[int, ...]:
+    """Return ``beta`` scaled so that its entries add up to ``total``, each rounded up."""
+    return tuple(-(-entry * total // sum(beta)) for entry in beta)
+
+
 def unit_vector(length: int, index: int) -> Form:
     """Return a vector of the standard basis."""
     return (0,) * index + (1,) + (0,) * (length - index - 1)

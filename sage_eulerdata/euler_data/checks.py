@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from sage.structure.sage_object import SageObject
 
-from ..arithmetic.lattice import dot, minus, times, unit_vector
+from ..arithmetic.lattice import dot, minus, scaled_to, times, unit_vector
 from ..arithmetic.scalars import embed, generator, rational_functions, substituted
 from ..arithmetic.types import CurveClass, Key, RingElement, Scalar
 from ..classes.graded import GradedClass
@@ -126,17 +126,13 @@ class Checker:
         if time.thread_time() < self._rehearsal_time:
             return
         self._rehearsal_time, top = inf, self._dearest
-
-        def part(degree: int) -> CurveClass:
-            return tuple(-(-d * degree // sum(top)) for d in top)
-
         rehearse(
             "this check",
-            lambda degree: work(self.term(part(degree)), part(degree)),
+            lambda degree: work(self.term(scaled_to(degree, top)), scaled_to(degree, top)),
             sum(top),
             1,
             repeats,
-            lambda degree: self.term(part(degree))._parts(),
+            lambda degree: self.term(scaled_to(degree, top))._parts(),
         )
 
     def _restricted(self, term: RingElement, r: CurveClass) -> Scalar:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 
+from ..arithmetic.lattice import scaled_to
 from ..arithmetic.scalars import embed, normal_parts
 from ..arithmetic.types import CurveClass, Form, Ring, RingElement
 from ..classes.graded import GradedClass
@@ -92,7 +93,7 @@ def hypergeometric_term(
     order = graded.order(bundle.induced_rank(beta), max_degree)
 
     def run(degree: int) -> RingElement:
-        own = tuple(-(-d * degree // sum(beta)) for d in beta) if any(beta) else beta
+        own = scaled_to(degree, beta) if any(beta) else beta
         return class_on(bundle, graded, Model(weights, own, graded.variables), order)
 
     rehearse(f"P_{bundle.space.key(beta)}", run, sum(beta), 4)

@@ -9,7 +9,7 @@ from math import factorial
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 
-from ..arithmetic.lattice import dot
+from ..arithmetic.lattice import dot, scaled_to
 from ..arithmetic.scalars import embed, normal_parts, over_common_denominator
 from ..arithmetic.types import CurveClass, Data, Exponents, Polynomial, Ring, RingElement, Scalar
 from ..classes.graded import GradedClass
@@ -169,7 +169,7 @@ class TermStore:
             )
 
         def trial(degree: int) -> None:
-            smaller = tuple(-(-d * degree // sum(beta)) for d in beta)
+            smaller = scaled_to(degree, beta)
             cut = order and order * degree // sum(beta)
             TermStore(bundle, graded, self.weights)._mirror_term(bundle, smaller, cut)
 
