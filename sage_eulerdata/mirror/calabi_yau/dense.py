@@ -247,7 +247,8 @@ class DenseAlgebra:
                 .reshape(length, a.shape[1], -1)
                 for a in (series, g)
             )
-            owners = np.tile(np.repeat(np.arange(count), size), own.shape[2] // (count * size))
+            line_count = own.shape[2] // (count * size)
+            owners = np.tile(np.repeat(np.arange(count), size), line_count)
             primes, factors = self.primes[owners, 0], signed[owners].T.copy()
             derivative = reduce(_times(own[1:], axis.derivative), primes)
             # Horner's rule in 1/theta takes the terms as they come; its factor is undone below.
@@ -260,7 +261,7 @@ class DenseAlgebra:
                     following += term * factors[m - 1]
                     reduce(following, primes, out=sums[m + 1 :])
             sums = reduce(_times(sums[3:], axis.interpolation), primes)
-            sums *= np.tile(axis.exponent_powers, own.shape[2] // (count * size))[: len(sums), None]
+            sums *= np.tile(axis.exponent_powers, line_count)[: len(sums), None]
             total[3:] += _times(reduce(sums, primes), axis.evaluation)
             lines = reduce(total, primes).reshape(length, width, -1, count, size)
             result[..., start : start + step] = lines.transpose(0, 1, 3, 4, 2)
