@@ -2,40 +2,45 @@ r"""The multiple-cover formula `K_\beta = \sum_{k | \beta} k^{m-3} n_{\beta/k}`,
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Iterable, Mapping
+from functools import cache
+from math import gcd, isqrt
 
-from .lattice import times
 from .types import CurveClass, RingElement
 
 
-def _spread(
-    values: dict[CurveClass, RingElement],
-    beta: CurveClass,
-    value: RingElement,
-    marks: int,
-    is_wanted: Callable[[CurveClass], bool],
-) -> None:
-    k = 2
-    while value and is_wanted(multiple := times(k, beta)):
-        cover = value * k ** (marks - 3) if marks >= 3 else value / k ** (3 - marks)
-        values[multiple], k = values.get(multiple, 0) + cover, k + 1
+@cache
+def _divisors(number: int) -> list[int]:
+    small = [k for k in range(1, isqrt(number) + 1) if number % k == 0]
+    return sorted({*small, *(number // k for k in small)})
+
+
+def roots(beta: CurveClass) -> dict[int, CurveClass]:
+    r"""Return `\beta / k` for each `k` that divides the class, from 1 on."""
+    return {k: tuple(entry // k for entry in beta) for k in _divisors(gcd(*beta))}
+
+
+def _covers(numbers: Mapping[CurveClass, RingElement], beta: CurveClass, marks: int) -> RingElement:
+    """Return the terms of the formula with `k > 1`."""
+    return sum(
+        value * k ** (marks - 3) if marks >= 3 else value / k ** (3 - marks)
+        for k, root in roots(beta).items()
+        if k > 1 and (value := numbers.get(root))
+    )
 
 
 def with_covers(
-    numbers: Mapping[CurveClass, RingElement], marks: int, is_wanted: Callable[[CurveClass], bool]
+    numbers: Mapping[CurveClass, RingElement], marks: int, classes: Iterable[CurveClass]
 ) -> dict[CurveClass, RingElement]:
-    r"""Return the `K_\beta` of the wanted classes, from the `n_\beta` that are not 0."""
-    values = dict(numbers)
-    for beta, value in numbers.items():
-        _spread(values, beta, value, marks, is_wanted)
-    return values
+    r"""Return the `K_\beta` of some classes, from the `n_\beta` that are not 0."""
+    return {beta: numbers.get(beta, 0) + _covers(numbers, beta, marks) for beta in classes}
 
 
 def without_covers(
     numbers: Mapping[CurveClass, RingElement], marks: int
 ) -> dict[CurveClass, RingElement]:
     r"""Return the `n_\beta` from the `K_\beta`, zeros included, in the order of their degrees."""
-    values = dict(numbers)
-    for beta in numbers:
-        _spread(values, beta, -values[beta], marks, numbers.__contains__)
+    values: dict[CurveClass, RingElement] = {}
+    for beta, value in numbers.items():
+        values[beta] = value - _covers(values, beta, marks)
     return values

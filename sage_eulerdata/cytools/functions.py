@@ -156,9 +156,11 @@ def compute_gw(
     region = geometry.region(max_deg, min_points, target_points)
     values = _solve(geometry, region, executor, checkpoint)
     columns: list[dict[CurveClass, Number]] = []
+    is_wanted = region.membership()
     for k in range(len(geometry.surfaces)):
         numbers = {beta: Fraction(own[k]) for beta, own in values.items()}
-        numbers = with_covers(numbers, int(geometry.dimension > 3), region.membership())
+        classes = region.curves.multiples(numbers, region.degree)
+        numbers = with_covers(numbers, int(geometry.dimension > 3), filter(is_wanted, classes))
         columns.append(
             dict(sorted(numbers.items(), key=lambda item: (region.curves.degree(item[0]), item[0])))
         )

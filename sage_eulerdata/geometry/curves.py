@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from heapq import heappop, heappush
@@ -200,6 +200,10 @@ class Curves:
         if len(self.generators) > 1:
             return self.listed(self.below(beta))
         return self.classes(self.degree(beta))
+
+    def multiples(self, classes: Iterable[CurveClass], degree: int) -> set[CurveClass]:
+        """Return the positive multiples of some classes, up to a degree."""
+        return {times(k, b) for b in classes for k in range(1, degree // self.degree(b) + 1)}
 
     def in_order(self, vectors: Array) -> Array:
         """Return the different classes, by degree and then by their entries."""

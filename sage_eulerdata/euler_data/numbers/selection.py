@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-from math import gcd
 from typing import NamedTuple
 
-from sage.rings.integer import Integer
-
+from ...arithmetic.covers import roots
 from ...arithmetic.types import CurveClass
 from ...geometry.curves import Curves
 
@@ -24,8 +22,7 @@ class Selection(NamedTuple):
         """Return the classes that are asked for, in the order of their degrees."""
         if self.top is None:
             return self.curves.classes(self.degree)
-        divisors = Integer(gcd(*self.top)).divisors() if self.with_roots else [1]
-        return [tuple(entry // int(k) for entry in self.top) for k in reversed(divisors)]
+        return list(roots(self.top).values())[::-1] if self.with_roots else [self.top]
 
     def closure(self) -> list[CurveClass]:
         """Return all parts of the wanted classes, in the same order."""

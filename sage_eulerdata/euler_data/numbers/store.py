@@ -130,12 +130,15 @@ class NumberStore:
                 {b: numbers.values.get(b, zero) for b in selection.wanted()}, marks
             )
 
-        def is_listed(beta: CurveClass) -> bool:
-            return selection.curves.degree(beta) <= selection.degree
-
-        classes = selection._replace(with_roots=True).wanted() if selection.top else numbers.values
-        values = {b: numbers.values[b] for b in classes if b in numbers.values and is_listed(b)}
-        return values if instanton else with_covers(values, marks, is_listed)
+        if selection.top:
+            return (
+                {selection.top: numbers.values.get(selection.top, 0)}
+                if instanton
+                else with_covers(numbers.values, marks, [selection.top])
+            )
+        curves, degree = selection.curves, selection.degree
+        values = {b: value for b, value in numbers.values.items() if curves.degree(b) <= degree}
+        return values if instanton else with_covers(values, marks, curves.multiples(values, degree))
 
     def _engine(self, marks: Marks, selection: Selection) -> Engine:
         if self.space.is_projective_space and len(marks) < 2:
