@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import pytest
 
-from sage_eulerdata import ConcavexBundle, EulerData, compute_gw
+from sage_eulerdata import ConcavexBundle, EulerData, MultiplicativeClass, StableMaps, compute_gw
 
 
 @pytest.mark.parametrize(
@@ -24,3 +24,41 @@ def test_a_listed_class_gets_the_covers_of_its_roots():
     q, intnums = [[1, 1, 1, 0, -1, -1], [0, 0, 0, 1, 1, 1]], {(0, 0, 1): 3, (0, 1, 1): 7}
     found = compute_gw([[0, 0], [1, 0], [3, 0]], [1, 1], q, {**intnums, (1, 1, 1): 11})
     assert found == [((1, 0), 1), ((3, 0), Fraction(1, 27))]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("target", "bundle", "expected"),
+    [
+        # Two copies of local P^2, and the canonical bundle of a rational elliptic surface.
+        ("P2 x P1", "O(0,2) + O(-3,0)", {(0, 1): 0, (1, 0): 6, (0, 2): 0, (1, 1): 0}),
+        ("P1 x P2", "O(1,3) + O(-1,0)", {(0, 1): 0, (1, 0): 9, (0, 2): 0, (1, 1): 36}),
+    ],
+)
+def test_a_convex_summand_has_its_true_euler_class(target, bundle, expected):
+    for beta, value in expected.items():
+        data, space = EulerData(ConcavexBundle(target, bundle)), StableMaps(target, beta)
+        assert data.intersection_number(beta) == value
+        assert data.intersection_number(beta, "graph_sum") == value
+        assert data.intersection_number(beta, formula="cox_katz") == value
+        assert space.integrate(space.euler_class(bundle)) == value
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize(
+    ("target", "bundle", "beta", "power"),
+    [
+        ("Gr(2,4)", "O(3) + S", 2, 1),
+        ("P2", "O(1) + Omega(1) + O(-1)", 2, 1),
+        ("P2 x P2", "O(1,1) + O(-2,0) + O(0,-2)", (2, 0), 1),
+        ("P2 x P2", "O(1,1) + O(-2,0) + O(0,-2)", (1, 0), 2),
+    ],
+)
+def test_so_has_every_class_with_an_euler_factor(target, bundle, beta, power):
+    b = MultiplicativeClass.euler() ** power * MultiplicativeClass.chern(1)
+    data, space = EulerData(ConcavexBundle(target, bundle), b), StableMaps(target, beta)
+    value = data.intersection_number(beta)
+    assert value == data.intersection_number(beta, "graph_sum") != 0
+    assert value == space.integrate(space.multiplicative_class(bundle, b))
+    if target != "Gr(2,4)":
+        assert value == data.intersection_number(beta, formula="fact_2.4")

@@ -118,6 +118,20 @@ def test_a_file_of_format_2_opens_whole_and_carries_on(monkeypatch):
     assert saved[-4].instanton_numbers(15) == fresh[-4].instanton_numbers(15)
 
 
+def test_format_2_gives_up_its_wrong_euler_classes_and_nothing_else(monkeypatch):
+    # Release 1.1.0 wrote this after intersection_numbers(3), and two graph sums on the first.
+    planes, surface, chern = load(str(DATA / "format_2_virtual.sobj"))
+    expected = EulerData(chern.bundle(), "chern").intersection_numbers(3)
+    with monkeypatch.context() as engines:
+        forbid_work(engines)
+        assert chern.intersection_numbers(3) == expected
+        assert planes.intersection_number((1, 0), "graph_sum") == 6
+    assert planes.intersection_number((0, 1), "graph_sum") == 0
+    for data in (planes, surface):
+        assert data.intersection_number((0, 1)) == 0
+        assert data.intersection_numbers(3) == EulerData(data.bundle()).intersection_numbers(3)
+
+
 def test_format_1_keeps_the_numbers_with_several_insertions(monkeypatch):
     # Release 1.0.0 wrote this after instanton_numbers(4, [2, 2]) on the septic fivefold.
     saved = load(str(DATA / "format_1_insertions.sobj"))

@@ -40,6 +40,13 @@ class Torus(NamedTuple):
     weights: Sequence[Terms] | None
 
 
+class ClassOfLines(NamedTuple):
+    """A bundle, and the coefficients of the series `b(t)` of its class."""
+
+    lines: Sequence[Line]
+    series: Sequence[Terms]
+
+
 def _below(beta: CurveClass) -> Iterator[CurveClass]:
     """Yield the parts of a class, each after all of its own."""
     limits.require_items("the list of curve classes", prod(d + 1 for d in beta))
@@ -88,8 +95,8 @@ class EulerTerms:
 
     INPUT:
 
-    - ``lines`` -- the bundle. Unless the torus has its weights, no shift has more than one.
-    - ``series`` -- the coefficients of `b(t)`, in the further variables
+    - ``classes`` -- the factors of the class, in the further variables; several need an ``order``.
+      Unless the torus has its weights, no shift of a line has more than one.
     - ``order`` -- None if `b` is a polynomial and the bundle a sum of line bundles, of which the
       concave ones have a degree on the class that is asked for. Otherwise `b(0) = 1`, and the
       result has the parts of the class up to this degree.
@@ -97,12 +104,12 @@ class EulerTerms:
 
     def __init__(
         self,
-        lines: Sequence[Line],
+        classes: Sequence[ClassOfLines],
         variable_count: int,
         torus: Torus,
-        series: Sequence[Terms],
         order: int | None,
     ) -> None:
+        lines = [line for own in classes for line in own.lines]
         self.lines, self.order, self.rank = lines, order, len(torus.elementary)
         kappas, others = (
             [f"k{a}" for a in range(self.rank)],
@@ -118,7 +125,8 @@ class EulerTerms:
             return [to_flint(value, self.context, self.rank + 1) for value in values]
 
         self.elementary = [[self.unit, *read(own)] for own in torus.elementary]
-        self.weights, self.series = torus.weights and read(torus.weights), read(series)
+        self.weights = torus.weights and read(torus.weights)
+        self.classes = [(own.lines, read(own.series)) for own in classes]
         self.one = _Graded([self.unit] + [0 * self.unit] * (order or 0))
         self.zero, self.origin = self.one * 0, (0,) * self.rank
         self._factor, self._relation = cache(self._new_factor), cache(self._new_relation)
@@ -204,18 +212,18 @@ class EulerTerms:
         ]
         if self.order is not None:
             return self._exponential(weights, self.order)
-        total = self.unit
+        total, ((_, series),) = self.unit, self.classes
         for _, root, count in steps("the hypergeometric data", weights):
-            factor = sum(c * root**k for k, c in enumerate(self.series))
+            factor = sum(c * root**k for k, c in enumerate(series))
             for _ in steps("the hypergeometric data", range(count)):
                 total *= factor
         return _Graded([total])
 
-    def _new_shift_sums(self, k: int) -> dict[Form, Flint]:
-        """Return, for each form, the sum of the powers of the shifts of its lines."""
+    def _new_shift_sums(self, number: int, k: int) -> dict[Form, Flint]:
+        """Return, for each form, the sum of the powers of the shifts of its lines in one class."""
         sums = {line.form: 0 * self.unit for line in self.lines}
         starts = [sum(len(own) - 1 for own in self.elementary[:a]) for a in range(self.rank)]
-        for form, shift, count in self.lines:
+        for form, shift, count in self.classes[number][0]:
             if not k or not any(shift):
                 sums[form] += 0 if k else count
             elif self.weights:
@@ -235,15 +243,17 @@ class EulerTerms:
     def _exponential(self, roots: list[tuple[Form, Flint, int]], order: int) -> _Graded:
         """Return the class through the power sums of its roots, which may be virtual."""
         zero = 0 * self.unit
-        b = self.series + [zero] * (order + 1)
-        logarithm, exponent, parts = [zero], [zero], [self.unit]
+        series = [b + [zero] * (order + 1) for _, b in self.classes]
+        logarithms, exponent, parts = [[zero] for _ in series], [zero], [self.unit]
         for k in steps("the hypergeometric data", range(1, order + 1)):
-            logarithm.append(k * b[k] - sum(logarithm[i] * b[k - i] for i in range(1, k)))
-            total = zero
-            for (form, root, count), i in product(roots, range(k + 1)):
-                if shifts := self._shift_sums(i)[form]:
-                    total += count * comb(k, i) * shifts * root ** (k - i)
-            exponent.append(logarithm[k] * total)
+            exponent.append(zero)
+            for number, (b, logarithm) in enumerate(zip(series, logarithms)):
+                logarithm.append(k * b[k] - sum(logarithm[i] * b[k - i] for i in range(1, k)))
+                total = zero
+                for (form, root, count), i in product(roots, range(k + 1)):
+                    if shifts := self._shift_sums(number, i)[form]:
+                        total += count * comb(k, i) * shifts * root ** (k - i)
+                exponent[k] = exponent[k] + logarithm[k] * total
             parts.append(sum(exponent[i] * parts[k - i] for i in range(1, k + 1)) / k)
         return _Graded(parts)
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import chain
 from math import factorial
 
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
@@ -21,7 +22,7 @@ from ..geometry.bundle import Bundle
 from ..geometry.standard_bundles import splitting
 from ..runtime import limits
 from ..runtime.progress import rehearse
-from .equivariant_mirror import EulerTerms, Terms, Torus
+from .equivariant_mirror import ClassOfLines, EulerTerms, Terms, Torus
 from .hypergeometric import class_on, hypergeometric_term
 from .linearization import line_bundles
 from .solver import LinearSolver, SingularWeightsError
@@ -45,7 +46,7 @@ class TermStore:
     def __init__(self, bundle: Bundle, graded: GradedClass, weights: Weights) -> None:
         self.bundle, self.graded, self.weights, self.space = bundle, graded, weights, bundle.space
         self.terms: dict[tuple[CurveClass, int | None, str], RingElement] = {}
-        self._engines: dict[tuple[Bundle, int | None], EulerTerms] = {}
+        self._engines: dict[tuple[tuple[Bundle, ...], int | None], EulerTerms] = {}
         self._solvers: dict[tuple[int | None, Weights], LinearSolver] = {}
 
     def term(self, beta: CurveClass, max_degree: int | None, algorithm: str) -> RingElement:
@@ -68,11 +69,7 @@ class TermStore:
     def _by_mirror(self, beta: CurveClass, order: int | None) -> RingElement:
         bundle, graded = self.bundle, self.graded
         # A concave line bundle of degree 0 is constant on the curve, and only divides.
-        constant = [
-            (summand, copies)
-            for summand, copies in bundle.part(-1).summands
-            if order is None and not summand.parts and not dot(summand.twist, beta)
-        ]
+        constant = bundle.constant_summands(beta) if order is None else ()
         moving = Bundle(self.space, tuple(i for i in bundle.summands if i not in constant))
         if not _is_vector_bundle(moving, beta) and (order is None or graded.euler_power):
             raise NotImplementedError(
@@ -83,7 +80,7 @@ class TermStore:
         term = self._mirror_term(moving, beta, order)
         if not constant:
             return term
-        return term * class_on(Bundle(self.space, tuple(constant)), graded, term._model, None)
+        return term * class_on(Bundle(self.space, constant), graded, term._model, None)
 
     def require_solver(self, beta: CurveClass) -> None:
         """Raise unless the paper's systems exist here, and can reach this degree."""
@@ -174,18 +171,24 @@ class TermStore:
             TermStore(bundle, graded, self.weights)._mirror_term(bundle, smaller, cut)
 
         rehearse(task, trial, sum(beta), 1)
-        if (bundle, total_order) not in self._engines:
-            self._engines[bundle, total_order] = self._engine(bundle, weights, total_order)
-        engine = self._engines[bundle, total_order]
-        # Its variables are the kappas, alpha, the weights, the y_g, y_e and the parameters.
+        is_apart = order is not None and graded.euler_power
+        parts = bundle.euler_parts(beta) if is_apart else (bundle,)
+        if (parts, total_order) not in self._engines:
+            self._engines[parts, total_order] = self._engine(parts, weights, total_order)
+        engine = self._engines[parts, total_order]
+        # Its variables are the kappas, alpha, the weights, the y_g, each y_e and the parameters.
         model: Model = (ring := self._ring(beta, weights))._plain
         start = model.graded_count
         middle, parameters = start + len(graded.scales), graded.parameters
         places = [parameters.index(v) if v in parameters else -1 for v in graded.variables]
         by_degrees: dict[Exponents, Terms] = defaultdict(dict)
+        end, euler_degrees = (
+            middle + len(parts),
+            tuple(graded.euler_power * v.induced_rank(beta) for v in parts),
+        )
         for exponents, c in (item for part in engine.term(beta, task) for item in part.items()):
-            if total_order is None or exponents[middle] == graded.euler_power * rank:
-                powers = (*exponents[middle + 1 :], 0)
+            if total_order is None or exponents[middle:end] == euler_degrees:
+                powers = (*exponents[end:], 0)
                 key = (*exponents[:start], *(powers[place] for place in places))
                 by_degrees[exponents[start:middle]][key] = c
         multipliers = [embed(graded.multiplier(rank, i), model.field) for i in by_degrees]
@@ -196,16 +199,17 @@ class TermStore:
         term = ring._element(numerator, denominator, symmetric=not engine.weights)
         return term if weights is self.weights else term.specialize(self.weights.values)
 
-    def _engine(self, bundle: Bundle, weights: Weights, order: int | None) -> EulerTerms:
-        graded, names, lines = self.graded, len(weights.names), line_bundles(bundle, weights)
-        variable_count = names + len(graded.scales) + 1 + len(graded.parameters)
+    def _engine(self, parts: Sequence[Bundle], weights: Weights, order: int | None) -> EulerTerms:
+        graded, names = self.graded, len(weights.names)
+        lines = [line_bundles(part, weights) for part in parts]
+        variable_count = names + len(graded.scales) + len(parts) + len(graded.parameters)
         ring = PolynomialRing(QQ, variable_count, "v")
         gens, middle = ring.gens(), names + len(graded.scales)
 
         def polynomial(value: Scalar, images: Sequence[Polynomial]) -> Polynomial:
             return ring(normal_parts(value)[0](*images) if images else value)
 
-        if weights.is_generic and all(sum(map(bool, line.shift)) < 2 for line in lines):
+        if weights.is_generic and all(sum(map(bool, line.shift)) < 2 for line in chain(*lines)):
             torus = Torus([[e.dict() for e in own] for own in weights.grouped(gens)], None)
         else:
             values = [polynomial(w, gens[:names]) for w in weights.values]
@@ -215,14 +219,16 @@ class TermStore:
             )
         length = (graded.degree or 0) + 1 if order is None else order + 1
         t = PolynomialRing(ring, "t").gen()
-        # A truncated class has b(0) = 1, so its Euler factor is the top part of 1 + y_e t.
-        series = (t if order is None else 1 + gens[middle] * t) ** graded.euler_power
+        unit, parameters = t**0, gens[middle + len(parts) :]
         for y, group in zip(gens[names:], graded.series(length)):
-            series *= t.parent()(
-                [polynomial(c, gens[middle + 1 :]) * y**k for k, c in enumerate(group)]
-            )
-        coefficients = [c.dict() for c in series.list()[: None if order is None else length]]
-        return EulerTerms(lines, variable_count, torus, coefficients, order)
+            unit *= t.parent()([polynomial(c, parameters) * y**k for k, c in enumerate(group)])
+        classes = []
+        for own, y_e in zip(lines, gens[middle:]):
+            # A truncated class has b(0) = 1, so its Euler factor is the top part of 1 + y_e t.
+            series = unit * (t if order is None else 1 + y_e * t) ** graded.euler_power
+            coefficients = series.list()[: None if order is None else length]
+            classes.append(ClassOfLines(own, [c.dict() for c in coefficients]))
+        return EulerTerms(classes, variable_count, torus, order)
 
     def data(self) -> Data:
         """Return the terms as plain data."""

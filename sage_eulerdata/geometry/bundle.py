@@ -112,6 +112,32 @@ class Bundle:
             )
         )
 
+    def euler_parts(self, beta: CurveClass | None = None) -> tuple[Bundle, ...]:
+        r"""
+        Return the bundles whose top Chern classes multiply to the Euler class of `U_\beta`.
+
+        If `U_\beta` may be virtual, its Chern class in the degree of its rank also has terms
+        without the Euler class of the convex part, so the two parts stand apart. Without a class,
+        the answer serves for all.
+        """
+        convex = self.part(1)
+        return (convex, self.part(-1)) if convex.summands and self.is_virtual(beta) else (self,)
+
+    def is_virtual(self, beta: CurveClass | None = None) -> bool:
+        """Return whether a concave summand may have sections, on some class or on this one."""
+        if beta is not None and self.part(-1).is_split:
+            return bool(self.constant_summands(beta))
+        return not self.induces_bundle(self.space.curves.grading)
+
+    def has_several_fibre_weights(self, beta: CurveClass | None = None) -> bool:
+        """Return whether the ratios of the weights on the concave summands can matter."""
+        return sum(copies for _, copies in self.part(-1).summands) > 1 and self.is_virtual(beta)
+
+    def constant_summands(self, beta: CurveClass) -> tuple[tuple[Summand, int], ...]:
+        """Return the concave line bundles that have degree 0 on the class, with their copies."""
+        concave = self.part(-1).summands
+        return tuple((s, m) for s, m in concave if not s.parts and not dot(s.twist, beta))
+
     @property
     def slope(self) -> Form:
         """The growth of :meth:`excess` with each entry of the class."""

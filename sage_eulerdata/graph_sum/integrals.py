@@ -79,10 +79,13 @@ def integrals(
         used += sum(c.degree * c.exponent for c in term.bundle_classes)
         return space.moduli_dimension(beta) - used
 
-    # The Euler class of a virtual bundle is the Chern class whose degree is the rank.
-    euler_powers = sum((Counter({v: f.valuation}) for v, f in factors), Counter())
-    euler_degree = sum(power * v.induced_rank(beta) for v, power in euler_powers.items())
-    rooms = {term: room(term) for term in terms if room(term) >= euler_degree >= 0}
+    # The convex and the concave part each have the Chern class whose degree is their rank.
+    euler_powers = sum(
+        (Counter({v.part(side): f.valuation}) for v, f in factors for side in (1, -1)), Counter()
+    )
+    euler_degrees = [power * v.induced_rank(beta) for v, power in euler_powers.items()]
+    euler_degree, has_class = sum(euler_degrees), min(euler_degrees, default=0) >= 0
+    rooms = {term: room(term) for term in terms if has_class and room(term) >= euler_degree}
     count, t = max(rooms.values(), default=0) + 1, PolynomialRing(QQ, "t").gen()
     classes = [c for term in rooms for c in term.bundle_classes]
     highest = max((c.degree for c in classes), default=0)

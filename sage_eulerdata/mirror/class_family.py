@@ -16,13 +16,16 @@ from ..classes.graded import GradedClass
 from ..geometry.bundle import Bundle
 from .twist import SERIES, BundleSeries, Twist, stretched
 
+#: Multiplicative classes, each of the `U` of its own bundle.
+Classes = tuple[tuple[Bundle, GradedClass], ...]
+
 
 class ClassFamily:
     r"""
     The twists by `\prod_g A_g(y_g t) (1 + y_e t)^v`, up to cohomological degree ``top``.
 
     Each of the ``classes`` is taken of its own bundle, and groups with equal scales share a `y`.
-    The Euler class, which only a single class may contain, is the top part of the last factor.
+    The Euler class of each is the top part of a last factor, with a `y_e` of its own.
     An integral is homogeneous in the `y`, so the first is set to 1. The others, and then the
     parameters, are the coordinates of a point.
     """
@@ -31,11 +34,10 @@ class ClassFamily:
         self.classes, self.count = classes, max(top, 0) + 1
         self.field = rational_functions(sorted({v for _, b in classes for v in b.variables}))
         self.parameters = sorted({name for _, b in classes for name in b.parameters})
-        self.euler_power = sum(b.euler_power for _, b in classes)
         self.scales: list[Scalar] = []
         for scale in (embed(s, self.field) for _, b in classes for s in b.scales):
             self.scales += [] if scale in self.scales else [scale]
-        self._groups = len(self.scales) + bool(self.euler_power)
+        self._groups = len(self.scales) + sum(bool(b.euler_power) for _, b in classes)
         self._free = max(self._groups - 1, 0)
 
     def origin(self) -> Point:
@@ -64,7 +66,7 @@ class ClassFamily:
     def parts(self, point: Point) -> list[BundleSeries]:
         """Return the series of each bundle in the member of the family at ``point``."""
         markers, values = (1, *point[: self._free]), dict(zip(self.parameters, point[self._free :]))
-        parts = []
+        parts, euler_markers = [], iter(markers[len(self.scales) :])
         for (bundle, b), groups in zip(self.classes, self._series):
             total, own = SERIES.one(), [values[name] for name in b.parameters]
             for scale, series in zip(b.scales, groups):
@@ -72,7 +74,7 @@ class ClassFamily:
                 factor = SERIES([c(*own) if own else c for c in series])
                 total = total._mul_trunc_(stretched(factor, marker), self.count)
             if b.euler_power:
-                factor = SERIES([1, markers[-1]]).power_trunc(b.euler_power, self.count)
+                factor = SERIES([1, next(euler_markers)]).power_trunc(b.euler_power, self.count)
                 total = total._mul_trunc_(factor, self.count)
             parts.append(BundleSeries(bundle, total))
         return parts
@@ -85,11 +87,14 @@ class ClassFamily:
         r"""Return the rank of each `U_\beta`, or of `U_\beta - U_0`."""
         return [v.induced_rank(beta) - over_omega * v.virtual_rank for v, _ in self.classes]
 
+    def _euler_degrees(self, ranks: Sequence[int]) -> list[int]:
+        return [b.euler_power * rank for (_, b), rank in zip(self.classes, ranks) if b.euler_power]
+
     def contributes(self, ranks: Sequence[int], degree: int) -> bool:
         """Return whether the class of bundles of these ranks can have a part of this degree."""
-        euler_degree = self.euler_power * ranks[0]
-        return euler_degree >= 0 and (
-            degree == euler_degree or (degree > euler_degree and bool(self.scales))
+        used = self._euler_degrees(ranks)
+        return min(used, default=0) >= 0 and (
+            degree == sum(used) or (degree > sum(used) and bool(self.scales))
         )
 
     def value(
@@ -102,11 +107,13 @@ class ClassFamily:
         terms = self.support(degree).interpolate(integral) if self.origin() else {(): integral(())}
         parameters = [generator(field, name) for name in self.parameters]
         by_degrees: dict[Exponents, Scalar] = defaultdict(field.zero)
+        count, euler_degrees = len(self.scales), self._euler_degrees(ranks)
         for exponents, coefficient in terms.items():
             marked, powers = exponents[: self._free], exponents[self._free :]
             degrees = [degree - sum(marked), *marked][: self._groups]
-            if not self.euler_power or degrees.pop() == self.euler_power * ranks[0]:
-                by_degrees[tuple(degrees)] += coefficient * prod(map(pow, parameters, powers))
+            if degrees[count:] == euler_degrees:
+                monomial = prod(map(pow, parameters, powers))
+                by_degrees[tuple(degrees[:count])] += coefficient * monomial
         lead = prod(embed(b.lead, field) ** rank for (_, b), rank in zip(self.classes, ranks))
         parts = (c * prod(s**-i for s, i in zip(self.scales, e)) for e, c in by_degrees.items())
         return lead * sum(parts, field.zero())

@@ -43,9 +43,14 @@ def denominator(space: Space) -> list[LinearFactor]:
     return [LinearFactor(form, -count) for form, count in space.weights.items()]
 
 
-def chern_factors(bundle: Bundle) -> list[LinearFactor]:
-    """Return all factors for the Chern polynomial, which is the Euler class at `x = 0`."""
-    own = [LinearFactor(form, count, 1) for form, count in bundle.k_class.items()]
+def chern_factors(bundle: Bundle, apart: bool = False) -> list[LinearFactor]:
+    """
+    Return all factors for the Chern polynomial, which is the Euler class at `x = 0`.
+
+    With ``apart``, the convex part has its Euler class, and only the concave one has `x`.
+    """
+    parts = [(bundle.part(1), 0), (bundle.part(-1), 1)] if apart else [(bundle, 1)]
+    own = [LinearFactor(*item, shift) for part, shift in parts for item in part.k_class.items()]
     return own + denominator(bundle.space)
 
 
@@ -64,10 +69,12 @@ def is_polynomial(bundle: Bundle) -> bool:
     )
 
 
-def polynomial_presentation(bundle: Bundle) -> Bundle | None:
+def polynomial_presentation(bundle: Bundle, apart: bool = False) -> Bundle | None:
     """Return the bundle on a presentation for which :func:`is_polynomial` holds, or None."""
-    candidates = map(bundle.presented_on, bundle.space.presentations())
-    return next(filter(is_polynomial, candidates), None)
+    for own in map(bundle.presented_on, bundle.space.presentations()):
+        if all(map(is_polynomial, (own.part(1), own.part(-1)) if apart else (own,))):
+            return own
+    return None
 
 
 class HomogeneousTerms:

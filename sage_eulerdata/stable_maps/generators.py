@@ -15,11 +15,12 @@ from ..arithmetic.scalars import embed, scalar
 from ..arithmetic.types import CurveClass, Given, RingElement
 from ..classes.graded import GradedClass
 from ..classes.multiplicative import MultiplicativeClass
+from ..geometry.bundle import Bundle
 from ..geometry.bundle_text import read_bundle
 from ..geometry.class_names import basis_degree
 from ..geometry.integrand import CHARACTER, CHERN
 from ..geometry.space import Space
-from ..runtime.arguments import integer, is_sequence, sequence, shown
+from ..runtime.arguments import integer, is_sequence, sequence, shown, warn
 from ..runtime.interrupts import guard_methods
 from ..runtime.progress import steps
 from ..targets.cohomology import cohomology_ring, read_class
@@ -137,7 +138,8 @@ class WithGenerators(Parent):
         r"""
         Return the Euler class of `U_d`, for a bundle or its summands.
 
-        If `U_d` is only a virtual bundle, this is the Chern class whose degree is its rank.
+        If the concave part of `U_d` is only a virtual bundle, it has the Chern class whose degree
+        is its rank; see :ref:`virtual-bundles`.
 
         EXAMPLES::
 
@@ -149,8 +151,21 @@ class WithGenerators(Parent):
         bundle = read_bundle(self._space, bundle)
         if not any(self._beta) and not bundle.induces_bundle(self._beta):
             raise ValueError("in degree 0, U is V+ - V-, which has no Euler class; use chern_class")
-        rank = bundle.induced_rank(self._beta)
-        return self.chern_class(bundle, rank) if rank >= 0 else self.zero()
+        ranks = {part: part.induced_rank(self._beta) for part in bundle.euler_parts(self._beta)}
+        if min(ranks.values()) < 0:
+            return self.zero()
+        if bundle.has_several_fibre_weights(self._beta):
+            warn(
+                f"an integral of this class can depend on the weights on the concave summands of "
+                f"{bundle}, since U_d is only a virtual bundle; they are taken to be equal"
+            )
+        return self.prod(self.chern_class(part, rank) for part, rank in ranks.items())
+
+    def _euler_power(self, bundle: Bundle, power: int) -> RingElement:
+        """Return the Euler class of so many copies, which is a power unless `U_d` is virtual."""
+        if bundle.is_virtual(self._beta):
+            return self.euler_class(bundle * power)
+        return self.euler_class(bundle) ** power
 
     def chern_class(self, bundle: Given, k: int | None = None) -> StableMapsClass:
         r"""
@@ -220,7 +235,7 @@ class WithGenerators(Parent):
         )
         total = ring((whole.lead / embed(unit.lead, whole.field)) ** rank)
         if whole.euler_power:
-            total *= ring.euler_class(bundle) ** whole.euler_power
+            total *= ring._euler_power(bundle, whole.euler_power)
         if unit.factors:
             total *= ring._symbol(
                 Symbol(TOTAL, bundle.text(), 0, class_data=json.dumps(unit.data()))

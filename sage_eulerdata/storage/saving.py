@@ -26,8 +26,8 @@ from ..arithmetic.types import Data, Polynomial, Rational, Scalar
 from ..runtime.arguments import shown
 from ..runtime.interrupts import guarded
 
-#: Version 2 only adds kinds and fields to version 1, so one reader serves both.
-FORMAT_VERSION = 2
+#: Each version only adds kinds and fields to the last, so one reader serves all.
+FORMAT_VERSION = 3
 Reduction = tuple[Callable[..., object], tuple[str, int, str, str]]
 _readers: dict[str, Callable[[Data], object]] = {}
 

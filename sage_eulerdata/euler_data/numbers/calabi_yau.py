@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from concurrent.futures import Executor
+from functools import cached_property
 from typing import NamedTuple
 
 from sage.rings.rational_field import QQ
@@ -41,13 +42,18 @@ class CalabiYauEngine(Engine):
         super().__init__(bundle, graded)
         self._runs: dict[_Run, RunState] = {}
 
+    @cached_property
+    def _apart(self) -> bool:
+        """Whether the Chern polynomial of the convex part is no substitute for its Euler class."""
+        return len(self.factors()) > 1 or not self.space.is_smooth
+
     def _excess(self, marks: Marks) -> int:
         beta = self.space.curve_generators[0]
         return self.bundle.induced_rank(beta) - self.class_degree(marks, beta)
 
     def applies(self, marks: Marks) -> bool:
         """Return whether this engine can compute the integrals with these marks."""
-        if self.graded.chern_variable is None or not invariants.applies(self.bundle):
+        if self.graded.chern_variable is None or not invariants.applies(self.bundle, self._apart):
             return False
         return len(marks) < 2 or (
             not self._excess(marks) and several_insertions.applies(self.bundle)
@@ -104,7 +110,7 @@ class CalabiYauEngine(Engine):
             problem = invariants.descendant_problem(self.bundle, region)
         else:
             problem = invariants.primary_problem(
-                self.bundle, region, dict.fromkeys(marks, 1) or None
+                self.bundle, region, dict.fromkeys(marks, 1) or None, self._apart
             )
         state = complete(
             self._runs[run], f"{selection.text()} on {self.space.text()}", problem, executor

@@ -11,7 +11,7 @@ from ...classes.graded import GradedClass
 from ...geometry.bundle import Bundle
 from ...geometry.class_names import basis_degree
 from ...geometry.curves import Curves
-from ...mirror.class_family import ClassFamily
+from ...mirror.class_family import Classes, ClassFamily
 from ...runtime import limits
 from .selection import Selection
 
@@ -37,13 +37,15 @@ class Engine(ABC):
         used = sum(basis_degree(self.space, i) - 1 for i in marks)
         return self.space.moduli_dimension(beta) - used
 
-    def family(self, top: int) -> ClassFamily:
-        """Return the numerical twists that determine the class up to a degree."""
-        return ClassFamily([(self.bundle, self.graded)], top)
+    def factors(self, beta: CurveClass | None = None) -> Classes:
+        r"""Return the classes whose product is `b(U_\beta)`, in one curve class or in all."""
+        parts = self.bundle.euler_parts(beta) if self.graded.euler_power else (self.bundle,)
+        return tuple((part, self.graded) for part in parts)
 
     def contributing(self, marks: Marks, classes: list[CurveClass]) -> list[CurveClass]:
         r"""Return the curve classes in which `b(U_\beta)` can have a part of the right degree."""
-        bundle, graded, family = self.bundle, self.graded, self.family(0)
+        bundle, graded = self.bundle, self.graded
+        family = ClassFamily([(bundle, graded)], 0)
         is_bounded = graded.degree is not None and bundle.induces_bundle(self.space.curves.grading)
         found = []
         for beta in classes:

@@ -9,11 +9,11 @@ from functools import partial
 
 from ...arithmetic.interpolation import Point
 from ...arithmetic.lattice import plus
-from ...arithmetic.types import CurveClass, Data, Rational
+from ...arithmetic.types import CurveClass, Data, Rational, Scalar
 from ...classes.graded import GradedClass
 from ...geometry.bundle import Bundle
 from ...geometry.curves import Curves
-from ...mirror.class_family import ClassFamily
+from ...mirror.class_family import Classes, ClassFamily
 from ...mirror.invariants import euler_reconstruction, primary_invariants, reconstruction_of
 from ...runtime.parallel import run_all, worker_count
 from ...runtime.progress import steps
@@ -43,12 +43,12 @@ def _invariants(
     wanted: list[CurveClass],
     parts: list[CurveClass],
 ) -> Iterator[tuple[CurveClass, Rational]]:
-    twist, ((bundle, graded),) = family.twist(point), family.classes
+    twist, ((bundle, graded), *others) = family.twist(point), family.classes
     if len(marks) < 2:
         listed = set(wanted)
         yield from (item for item in primary_invariants(twist, parts, *marks) if item[0] in listed)
         return
-    if graded.is_euler and not bundle.part(-1).summands:
+    if graded.is_euler and not others and not bundle.part(-1).summands:
         reconstruction = euler_reconstruction(bundle, parts)
     else:
         bundle.space.require_smooth("a concave bundle with several insertions")
@@ -77,16 +77,33 @@ class GeneralEngine(Engine):
         self._tables: dict[tuple[Marks, Point], Table] = defaultdict(dict)
 
     def reach(self, marks: Marks, curves: Curves) -> int:
-        return max(map(curves.degree, self._tables[marks, self.family(0).origin()]), default=0)
+        origins = (
+            table for (own, point), table in self._tables.items() if own == marks and not any(point)
+        )
+        return max((curves.degree(beta) for table in origins for beta in table), default=0)
 
     def quick_degree(self) -> int:
         return 2 if self.space.is_abelian else 1
 
     def numbers(self, marks: Marks, selection: Selection, executor: Executor | None) -> Numbers:
-        needed = self.contributing(marks, selection.wanted())
-        if not needed:
-            return Numbers({})
-        family = self.family(max(self.class_degree(marks, beta) for beta in needed))
+        groups: dict[Classes, list[CurveClass]] = defaultdict(list)
+        for beta in self.contributing(marks, selection.wanted()):
+            groups[self.factors(beta)].append(beta)
+        values: dict[CurveClass, Scalar] = {}
+        for factors, needed in groups.items():
+            values |= self._values(factors, marks, needed, selection, executor)
+        return Numbers(values)
+
+    def _values(
+        self,
+        factors: Classes,
+        marks: Marks,
+        needed: list[CurveClass],
+        selection: Selection,
+        executor: Executor | None,
+    ) -> dict[CurveClass, Scalar]:
+        # Families with other factors have points of another length, so their tables stay apart.
+        family = ClassFamily(factors, max(self.class_degree(marks, beta) for beta in needed))
         points = [p for p in family.points() if not self._tables[marks, p].keys() >= set(needed)]
         if points:
             self._compute(family, points, marks, needed, selection, executor)
@@ -94,14 +111,12 @@ class GeneralEngine(Engine):
         def at(beta: CurveClass, point: Point) -> Rational:
             return self._tables[marks, point][beta]
 
-        return Numbers(
-            {
-                beta: family.value(
-                    family.ranks(beta), self.class_degree(marks, beta), partial(at, beta)
-                )
-                for beta in steps("the values", needed)
-            }
-        )
+        return {
+            beta: family.value(
+                family.ranks(beta), self.class_degree(marks, beta), partial(at, beta)
+            )
+            for beta in steps("the values", needed)
+        }
 
     def _compute(
         self,

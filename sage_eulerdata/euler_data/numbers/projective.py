@@ -47,6 +47,10 @@ class ProjectiveEngine(Engine):
         self._states: dict[tuple[int, Point], Invariants] = defaultdict(Invariants)
         self._last_seconds = 0.0
 
+    def family(self, top: int) -> ClassFamily:
+        """Return the numerical twists that determine the class up to a degree."""
+        return ClassFamily(self.factors(), top)
+
     def reach(self, marks: Marks, curves: Curves) -> int:
         known = self._states[max(marks, default=1), self.family(0).origin()].known
         return len(known) * curves.lowest_degree

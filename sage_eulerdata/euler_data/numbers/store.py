@@ -23,7 +23,7 @@ from ...graph_sum import integrals as graph_sum
 from ...graph_sum.loci import size
 from ...runtime.parallel import run_all
 from ...runtime.progress import rehearse, steps
-from ...storage.saving import read_scalar, scalar_data
+from ...storage.saving import FORMAT_VERSION, read_scalar, scalar_data
 from .calabi_yau import CalabiYauEngine
 from .engine import Engine, Marks, Numbers
 from .general import GeneralEngine
@@ -198,6 +198,7 @@ class NumberStore:
     def data(self) -> Data:
         """Return everything that is kept as plain data."""
         return {
+            "format": FORMAT_VERSION,
             "numbers": self._projective.data(),
             "runs": self._calabi_yau.data(),
             "tables": self._general.data(),
@@ -207,7 +208,11 @@ class NumberStore:
     def restore(self, data: Data) -> None:
         """Invert :meth:`data`. Format 1 has only ``numbers``, also for several insertions."""
         self._projective.restore([e for e in data["numbers"] if len(e["insertions"]) == 1])
-        self._calabi_yau.restore(data.get("runs", []))
+        # Format 2 has the Chern class of a whole virtual bundle for its Euler class. The tables
+        # stay true, since a split class reads other points of them, but these results do not.
+        is_old = "format" not in data and self.space.is_smooth
+        if not (is_old and self.graded.is_euler and len(self._general.factors()) > 1):
+            self._calabi_yau.restore(data.get("runs", []))
         self._general.restore(data.get("tables", []))
         self._general.restore(
             {**entry, "values": [[[d], value] for d, value in enumerate(entry["known"], 1)]}
@@ -216,4 +221,5 @@ class NumberStore:
         )
         for algorithm, marks, beta, value in data.get("checks", []):
             key = (algorithm, tuple(marks), tuple(beta))
-            self._checks[key] = embed(read_scalar(value), self.graded.field)
+            if not (is_old and len(self._general.factors(key[2])) > 1):
+                self._checks[key] = embed(read_scalar(value), self.graded.field)

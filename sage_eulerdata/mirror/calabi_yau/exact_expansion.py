@@ -15,18 +15,25 @@ from ...arithmetic.types import Array, CurveClass, Flint
 from ...geometry.bundle import Bundle
 from ...geometry.space import Space
 from ...runtime.progress import steps
-from ..factors import HomogeneousTerms, chern_factors
+from ..factors import HomogeneousTerms, LinearFactor, chern_factors
 from .formulas import Expansion, Table
 
 
 class ExactExpansion:
     """For each class, `I_0`, the `I_a` and the higher terms, ready to be reduced modulo primes."""
 
-    def __init__(self, bundle: Bundle, classes: Array, rows: list[list[Flint]], width: int) -> None:
+    def __init__(
+        self,
+        space: Space,
+        factors: Sequence[LinearFactor],
+        classes: Array,
+        rows: list[list[Flint]],
+        width: int,
+    ) -> None:
         self.classes = self.linear_classes = classes
         self._table, self._width = RationalTable(np.array(rows, object)), width
         self.bits = float(max(value.height_bits() for value in map(fmpq, rows[-1][: width + 1])))
-        forms = [factor.form for factor in chern_factors(bundle)] + bundle.space.roots
+        forms = [factor.form for factor in factors] + space.roots
         largest = max(abs(entry) for form in forms for entry in form)
         self.largest_factor = largest * int(abs(classes).sum(axis=1).max())
 
@@ -70,9 +77,8 @@ class Probes:
         squares = (sum(point[i] ** 2 for i in block) for block in blocks)
         return [*(y[a] * y[b] for a, b in self.products), *squares]
 
-    def terms(self, bundle: Bundle, precision: int) -> list[HomogeneousTerms]:
+    def terms(self, factors: Sequence[LinearFactor], precision: int) -> list[HomogeneousTerms]:
         """Return the I-function at each point."""
-        factors = chern_factors(bundle)
         return [
             HomogeneousTerms(self.space, factors, p[:-1], precision, p[-1]) for p in self.points
         ]
@@ -83,23 +89,23 @@ class Probes:
 
 
 def second_order(
-    bundle: Bundle, classes: Array, probes: Probes, integrals: list[list[Flint]]
+    factors: Sequence[LinearFactor], classes: Array, probes: Probes, integrals: list[list[Flint]]
 ) -> ExactExpansion:
     """Return the expansion for ``Primary``, given each insertion's integral of the quadratics."""
     system = fmpq_mat(list(map(probes.quadratic, probes.points))).transpose()
     weights = system.solve(fmpq_mat(integrals).transpose()).transpose().tolist()
-    terms, rows = probes.terms(bundle, 3), []
+    terms, rows = probes.terms(factors, 3), []
     for beta in steps("the I-function", classes.tolist()):
         series = [own.of_class(tuple(beta)) for own in terms]
         linear = probes.coordinates([series[k][1] for k in probes.linear_points])
         rows.append([series[0][0], *linear, *(dot(w, (s[2] for s in series)) for w in weights)])
-    return ExactExpansion(bundle, classes, rows, probes.width)
+    return ExactExpansion(probes.space, factors, classes, rows, probes.width)
 
 
 def first_order(bundle: Bundle, classes: Sequence[CurveClass]) -> list[list[Flint]]:
     """Return `I_0` and the `I_a` of each class, for the Euler class."""
     probes = Probes(bundle.space, with_x=False)
-    terms = probes.terms(bundle, 2)
+    terms = probes.terms(chern_factors(bundle), 2)
     rows = []
     for beta in steps("the I-function", classes):
         series = [terms[k].of_class(beta) for k in probes.linear_points]
@@ -117,4 +123,4 @@ def at_points(
     for beta, row in zip(steps("the I-function", listed), rows):
         series = [own.of_class(beta) for own in terms]
         row += [s[k] for k in range(1, order + 1) for s in series]
-    return ExactExpansion(bundle, classes, rows, bundle.space.picard_rank)
+    return ExactExpansion(bundle.space, factors, classes, rows, bundle.space.picard_rank)

@@ -14,7 +14,7 @@ from ...arithmetic.residues import RationalTable
 from ...arithmetic.types import Array, Flint
 from ...geometry.bundle import Bundle
 from ...geometry.intersection import Coordinates, Values, cohomology_of
-from ..factors import LinearFactor, chern_factors, denominator, polynomial_presentation
+from ..factors import LinearFactor, chern_factors, polynomial_presentation
 from ..frobenius import euler_values
 from . import exact_expansion
 from .formulas import Descendants, Primary
@@ -22,9 +22,9 @@ from .problem import Expander, Problem, Region
 from .toric_expansion import ToricExpansion, few_zeros
 
 
-def applies(bundle: Bundle) -> bool:
+def applies(bundle: Bundle, apart: bool) -> bool:
     """Return whether the mirror transformation of the Chern polynomial is a change of variables."""
-    return not any(bundle.slope) and polynomial_presentation(bundle) is not None
+    return not any(bundle.slope) and polynomial_presentation(bundle, apart) is not None
 
 
 def toric_expansion(
@@ -47,23 +47,19 @@ def _denominator(arrays: Sequence[Array]) -> int:
     return lcm(*(int(entry.denominator) for array in arrays for entry in array.ravel()))
 
 
-def primary_problem(bundle: Bundle, region: Region, insertion: Coordinates | None) -> Problem:
+def primary_problem(
+    bundle: Bundle, region: Region, insertion: Coordinates | None, apart: bool
+) -> Problem:
     r"""
     Return the problem of the `n_\beta` with no insertion or with a homogeneous one.
 
-    The class is the Chern polynomial at `x = 1`. On a singular space, `V^+` has the Euler class.
+    The class is the Chern polynomial at `x = 1`. With ``apart``, `V^+` has the Euler class.
     """
     space, cohomology, rank = bundle.space, cohomology_of(bundle.space), bundle.space.picard_rank
-    presented = polynomial_presentation(bundle)
+    presented = polynomial_presentation(bundle, apart)
     assert presented is not None
-    if space.is_smooth:
-        omega, factors = cohomology.chern_values(bundle.k_class), chern_factors(presented)
-    else:
-        omega, factors = euler_values(bundle), denominator(space)
-        for side in (1, -1):
-            factors += [
-                LinearFactor(*item, int(side < 0)) for item in bundle.part(side).k_class.items()
-            ]
+    omega = euler_values(bundle) if apart else cohomology.chern_values(bundle.k_class)
+    factors = chern_factors(presented, apart)
     inserted = insertion or cohomology.divisor(region.curves.grading)
     values, room = (
         cohomology.values_of(inserted),
@@ -97,7 +93,7 @@ def primary_problem(bundle: Bundle, region: Region, insertion: Coordinates | Non
             )
 
         def at_probes(region: Region) -> exact_expansion.ExactExpansion:
-            return exact_expansion.second_order(presented, _classes(region), probes, [integrals])
+            return exact_expansion.second_order(factors, _classes(region), probes, [integrals])
 
         expander = at_probes
 
