@@ -62,3 +62,63 @@ def test_so_has_every_class_with_an_euler_factor(target, bundle, beta, power):
     assert value == space.integrate(space.multiplicative_class(bundle, b))
     if target != "Gr(2,4)":
         assert value == data.intersection_number(beta, formula="fact_2.4")
+
+
+@pytest.mark.parametrize(
+    ("target", "bundle", "beta", "insertions"),
+    [
+        # The number is the ratio of the two weights.
+        ("P1 x P1", "O(-2,0) + O(0,-2)", (1, 0), ["pt"]),
+        ("P1 x P1", "O(-2,0) + O(0,-2)", (9, 0), ["pt"]),
+        ("Gr(2,4)", "S + O(-3)", 1, ["sigma[2]", "sigma[2,2]"]),
+    ],
+)
+def test_a_number_that_depends_on_the_fibres_weights_warns(target, bundle, beta, insertions):
+    data = EulerData(ConcavexBundle(target, bundle))
+    with pytest.warns(UserWarning, match="depends on the weights"):
+        data.intersection_number(beta, insertions=insertions)
+    with pytest.warns(UserWarning, match="depends on the weights"):
+        data.instanton_numbers(2, insertions)
+    with pytest.warns(UserWarning, match="can depend on the weights"):
+        StableMaps(target, beta).euler_class(bundle)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_number_that_does_not_is_silent():
+    conifold = EulerData(ConcavexBundle("P1 x P1", "O(1,1) + O(-1,0) + O(0,-1)"))
+    assert conifold.instanton_numbers(6) == {(1, 1): 1}
+    assert EulerData(ConcavexBundle("F2", "K")).instanton_numbers(1) == {(0, 1): -2}
+    fourfold = EulerData(ConcavexBundle("P1 x P1", "O(-2,0) + O(0,-2)"))
+    assert fourfold.intersection_number((1, 1), insertions=["pt"]) == 0  # it is symplectic
+
+
+@pytest.mark.parametrize(
+    ("call", "advice"),
+    [
+        (lambda: EulerData(ConcavexBundle(4, [4])).intersection_numbers(3), "insertions.*up to 1"),
+        (lambda: EulerData(ConcavexBundle(4, [4])).intersection_number(3), "insertions.*up to 3"),
+        (lambda: EulerData(ConcavexBundle(4, [4]), "chern").intersection_numbers(3), "insertions"),
+        (lambda: EulerData(ConcavexBundle(3, [3])).intersection_numbers(3), "some numbers.*U_2"),
+        (lambda: EulerData(ConcavexBundle(4, [6])).intersection_numbers(3), "Chern polynomial"),
+        (lambda: EulerData(ConcavexBundle(4, [5])).instanton_numbers(3, [2]), "fewer insertions"),
+        (lambda: EulerData(ConcavexBundle("P2 x P3", "-K")).intersection_numbers(3), "insertions"),
+        (
+            lambda: EulerData(ConcavexBundle(4, [4])).intersection_number(1, formula="cox_katz"),
+            "insertions",
+        ),
+    ],
+)
+def test_a_zero_by_dimension_says_what_to_ask_instead(call, advice):
+    with pytest.warns(UserWarning, match=advice) as caught:
+        call()
+    assert len(caught) == 1
+
+
+@pytest.mark.filterwarnings("error")
+def test_numbers_that_fill_the_dimension_are_silent():
+    assert EulerData(ConcavexBundle(4, [4])).intersection_numbers(2, insertions=[2]) == {
+        1: 320,
+        2: 0,
+    }
+    assert EulerData(ConcavexBundle(3, [3])).intersection_number(1) == 27
+    assert EulerData(ConcavexBundle("F3", "O(1,1)"), "todd").intersection_numbers(3)

@@ -10,7 +10,6 @@ from typing import Self
 from ..arithmetic.types import CurveClass, Given, Key, Scalar
 from ..classes.graded import GradedClass
 from ..geometry.bundle import Bundle
-from ..geometry.class_names import basis_degree
 from ..geometry.intersection import Coordinates
 from ..runtime.arguments import choice, flag, integer, is_sequence, shown, warn
 from ..runtime.interrupts import guard_methods
@@ -21,30 +20,6 @@ from .numbers.selection import Selection
 from .numbers.store import ALGORITHMS, LINEAR_SYSTEM, NumberStore
 from .readout import read_number
 from .terms import TERM_ALGORITHMS, TermStore
-
-
-def why_zero(bundle: Bundle, graded: GradedClass, insertions: Sequence[Coordinates]) -> str | None:
-    """Return why the Euler class gives 0 in all or most degrees, and what to use instead."""
-    space, beta = bundle.space, bundle.space.curve_generators[0]
-    if not graded.is_euler:
-        return None
-    if any(bundle.slope):
-        return (
-            f"{bundle} is not critical, so the Euler class gives K_d = 0 wherever the rank of U_d "
-            'is not the dimension; try the class "chern"'
-        )
-    used = {0}
-    for insertion in insertions:
-        used = {total + basis_degree(space, i) - 1 for total in used for i in insertion}
-    if -(excess := bundle.excess(beta)) in used:
-        return None
-    advice = 'the Chern polynomial, the class "chern"'
-    if excess <= 0:
-        advice = f"insertions whose powers less 1 add up to {-excess}" if excess else "no insertion"
-    return (
-        f"every n_d is 0: U_{space.key(beta)} has rank {bundle.induced_rank(beta)} but must fill "
-        f"dimension {space.moduli_dimension(beta) - max(used)}; use {advice}"
-    )
 
 
 @guard_methods
@@ -70,7 +45,8 @@ class NumberMethods:
         Return `K_d`: a rational, or a (Laurent) polynomial in the variables of the class.
 
         With the Euler class, `K_d = 0` unless the rank of `U_d` is the dimension of the moduli
-        space. For a bundle that is not critical, use the Chern polynomial.
+        space, and a warning says so. For a bundle that is not critical, use the Chern polynomial
+        or insertions.
 
         INPUT:
 
@@ -89,6 +65,8 @@ class NumberMethods:
             sage: from sage_eulerdata import *
             sage: V = ConcavexBundle(4, [6])
             sage: EulerData(V).intersection_number(2)
+            doctest:warning...
+            UserWarning: every number here is 0 by dimension: ...use the Chern polynomial...
             0
             sage: Q = EulerData(V, "chern")
             sage: Q.intersection_number(2)
@@ -111,7 +89,9 @@ class NumberMethods:
             warn("executor has no effect with formula=, which runs in one process")
         algorithm = choice(algorithm, "algorithm", TERM_ALGORITHMS)
         with checkpoints(self, checkpoint):
-            return self._numbers.shown(read_number(self._terms, beta, algorithm, formula))
+            value = read_number(self._terms, beta, algorithm, formula)
+        self._numbers.warn_of(self._one(beta), [], {beta: value})
+        return self._numbers.shown(value)
 
     def intersection_numbers(
         self,
@@ -163,7 +143,7 @@ class NumberMethods:
             self._one(self._bundle.space.curve_class(d)),
             self._insertions(insertions),
         )
-        self._require_covers(classes, formal)
+        self._require_covers(formal)
         (value,) = self._ask(selection, classes, algorithm, executor, checkpoint, True).values()
         return value
 
@@ -199,7 +179,7 @@ class NumberMethods:
             ValueError: the multiple-cover formula does not hold for O(6) on P^4...formal=True...
         """
         selection, classes = self._listing(degree, grading), self._insertions(insertions)
-        self._require_covers(classes, formal)
+        self._require_covers(formal)
         return self._ask(selection, classes, algorithm, executor, checkpoint, True)
 
     def _insertions(self, given: Given) -> list[Coordinates]:
@@ -218,7 +198,7 @@ class NumberMethods:
         curves = self._bundle.space.graded_curves(grading)
         return Selection(curves, integer(degree, "the degree", 1))
 
-    def _require_covers(self, insertions: Sequence[Coordinates], formal: bool) -> None:
+    def _require_covers(self, formal: bool) -> None:
         bundle, formal = self._bundle, flag(formal, "formal")
         if any(bundle.slope):
             if not formal:
@@ -227,8 +207,6 @@ class NumberMethods:
                     "depends on d, and the n_d would not be integers (the paper's remark after "
                     "Table 5-1); pass formal=True to convert anyway"
                 )
-        elif reason := why_zero(bundle, self._graded, insertions):
-            warn(reason)
         elif self._graded.chern_variable is None and not formal:
             warn(
                 "the n_d count curves only for the Euler class and the Chern polynomial; use one "
@@ -243,6 +221,7 @@ class NumberMethods:
         executor: Given,
         checkpoint: Given,
         instanton: bool = False,
+        warns: bool = True,
     ) -> dict[Key, Scalar]:
         algorithm, executor = choice(algorithm, "algorithm", ALGORITHMS), checked_executor(executor)
         if algorithm == LINEAR_SYSTEM:
@@ -250,7 +229,9 @@ class NumberMethods:
             if executor:
                 warn("executor has no effect on the linear system, which runs in one process")
         with checkpoints(self, checkpoint):
-            return self._numbers.numbers(selection, insertions, algorithm, executor, instanton)
+            return self._numbers.numbers(
+                selection, insertions, algorithm, executor, instanton, warns
+            )
 
     def _absorb(self, other: Self) -> None:
         self._numbers.absorb(other._numbers)

@@ -90,7 +90,7 @@ def growth_plot(
     for index, (q, label) in enumerate(zip(items, labels(items))):
         selection, classes = q._listing(degree, grading), q._insertions(insertions)
         if instanton:
-            q._require_covers(classes, formal)
+            q._require_covers(formal)
         numbers = q._ask(selection, classes, None, executor, None, instanton)
         sizes = {d: size for d, value in numbers.items() if (size := _digits(value)) is not None}
         if not sizes:

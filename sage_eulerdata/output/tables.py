@@ -10,9 +10,8 @@ from sage.misc.latex import latex
 
 from ..arithmetic.types import Given, Key
 from ..euler_data.euler_data import EulerData
-from ..euler_data.number_methods import why_zero
 from ..geometry.class_names import numbered
-from ..runtime.arguments import sequence, shown, warn
+from ..runtime.arguments import sequence, shown
 from ..runtime.interrupts import guarded
 from ..runtime.progress import steps
 from ..targets.bundles import ConcavexBundle
@@ -120,10 +119,8 @@ def invariant_table(
         selection, classes = q._listing(degree, grading), q._insertions(insertions)
         numbers = {"K": q._ask(selection, classes, algorithm, executor, checkpoint)}
         if has_instantons:
-            q._require_covers(classes, formal=False)
-            numbers["n"] = q._ask(selection, classes, algorithm, executor, None, instanton=True)
-        elif reason := why_zero(q._bundle, q._graded, classes):
-            warn(reason)
+            q._require_covers(formal=False)
+            numbers["n"] = q._ask(selection, classes, algorithm, executor, None, True, warns=False)
         cells.append(
             {
                 n: {d: _cell(v) for d, v in steps("the table", own.items())}

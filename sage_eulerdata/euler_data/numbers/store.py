@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from math import prod
 
 from sage.rings.integer import Integer
@@ -21,14 +21,17 @@ from ...geometry.intersection import Coordinates
 from ...geometry.singularities import require_smooth_locus
 from ...graph_sum import integrals as graph_sum
 from ...graph_sum.loci import size
+from ...runtime.arguments import warn
 from ...runtime.parallel import run_all
 from ...runtime.progress import rehearse, steps
 from ...storage.saving import FORMAT_VERSION, read_scalar, scalar_data
 from .calabi_yau import CalabiYauEngine
 from .engine import Engine, Marks, Numbers
+from .fibre_weights import UnequalWeights, dependent_class
 from .general import GeneralEngine
 from .projective import ProjectiveEngine
 from .selection import Selection
+from .zeros import why_zero
 
 MIRROR, LINEAR_SYSTEM, GRAPH_SUM = ALGORITHMS = ("mirror", "linear_system", "graph_sum")
 
@@ -50,6 +53,10 @@ def _graph_sum(bundle: Bundle, graded: GradedClass, marks: Marks, beta: CurveCla
     return graph_sum.integrals(bundle.space, beta, [term], factors, graded.field)[term]
 
 
+def _values(engine: Engine, selection: Selection, marks: Marks) -> dict[CurveClass, Scalar]:
+    return engine.numbers(marks, selection, None).values
+
+
 class NumberStore:
     r"""
     The integrals of `b(U_\beta)` with insertions.
@@ -68,6 +75,7 @@ class NumberStore:
         self._projective = ProjectiveEngine(bundle, graded)
         self._calabi_yau = CalabiYauEngine(bundle, graded)
         self._general = GeneralEngine(bundle, graded)
+        self._weighted = GeneralEngine(bundle, graded), UnequalWeights(bundle, graded)
         self._checks: dict[tuple[str, Marks, CurveClass], Scalar] = {}
 
     @cached_property
@@ -85,6 +93,7 @@ class NumberStore:
         algorithm: str,
         executor: Executor | None,
         instanton: bool = False,
+        warns: bool = True,
     ) -> dict[Key, Scalar]:
         """Return the `K` or the `n`. A listing leaves out the zeros from Picard rank 2 on."""
         if not self.space.is_smooth:
@@ -92,31 +101,68 @@ class NumberStore:
                 self.space.require_smooth("a class other than the Euler class")
             require_smooth_locus(self.bundle)
         selection, rank = selection._replace(with_roots=instanton), self.space.picard_rank
-        totals: dict[CurveClass, Scalar] = defaultdict(self.graded.field.zero)
-        found: dict[Marks, dict[CurveClass, Scalar]] = {}
-        for classes, factor in _monomials(insertions).items():
-            # By the divisor equation, a mark with H(a) multiplies by entry a of the class.
-            marks, divisors = (
-                tuple(i for i in classes if i > rank),
-                [i for i in classes if i <= rank],
-            )
-            if marks not in found:
-                numbers = self._compute(marks, selection, algorithm, executor)
-                found[marks] = self._converted(numbers, len(marks), selection, instanton)
-            for beta, value in found[marks].items():
-                totals[beta] += value * (factor * prod(beta[a - 1] for a in divisors))
+
+        def of_marks(marks: Marks) -> dict[CurveClass, Scalar]:
+            numbers = self._compute(marks, selection, algorithm, executor)
+            return self._converted(numbers, len(marks), selection, instanton)
+
+        totals = self._combined(insertions, of_marks)
         if selection.top is not None or rank == 1:
             listed = [selection.top] if selection.top else selection.wanted()
         else:
             listed = sorted(
                 filter(totals.get, totals), key=lambda b: (selection.curves.degree(b), b)
             )
+        if warns:
+            self.warn_of(selection, insertions, {beta: totals[beta] for beta in listed})
         values = ((beta, self.shown(totals[beta])) for beta in steps("the values", listed))
         is_counted = instanton and self._ring is QQ
         return {
             self.space.key(beta): Integer(v) if is_counted and v.denominator() == 1 else v
             for beta, v in values
         }
+
+    def _combined(
+        self,
+        insertions: Sequence[Coordinates],
+        of_marks: Callable[[Marks], dict[CurveClass, Scalar]],
+    ) -> dict[CurveClass, Scalar]:
+        """Return the numbers with some insertions, from those with basis classes."""
+        totals: dict[CurveClass, Scalar] = defaultdict(self.graded.field.zero)
+        found, rank = cache(of_marks), self.space.picard_rank
+        for classes, factor in _monomials(insertions).items():
+            # By the divisor equation, a mark with H(a) multiplies by entry a of the class.
+            divisors = [i for i in classes if i <= rank]
+            for beta, value in found(classes[len(divisors) :]).items():
+                totals[beta] += value * (factor * prod(beta[a - 1] for a in divisors))
+        return totals
+
+    def warn_of(
+        self,
+        selection: Selection,
+        insertions: Sequence[Coordinates],
+        numbers: dict[CurveClass, Scalar],
+    ) -> None:
+        """Say so if some of the numbers do not mean what they seem to."""
+        bundle, graded = self.bundle, self.graded
+        if reason := why_zero(bundle, graded, selection._replace(with_roots=False), insertions):
+            warn(reason)
+        if not graded.is_euler or not bundle.has_several_fibre_weights():
+            return
+
+        def is_changed(trial: Selection) -> bool:
+            first, second = (
+                self._combined(insertions, partial(_values, engine, trial))[trial.top or ()]
+                for engine in self._weighted
+            )
+            return bool(first != second)
+
+        if beta := dependent_class(bundle, selection, numbers, is_changed):
+            warn(
+                f"the number in class {self.space.key(beta)} depends on the weights on the concave "
+                f"summands of {bundle}, since U_d is only a virtual bundle there; they are taken "
+                "to be equal"
+            )
 
     def _converted(
         self, numbers: Numbers, marks: int, selection: Selection, instanton: bool
