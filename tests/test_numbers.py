@@ -3,8 +3,17 @@
 from fractions import Fraction
 
 import pytest
+from sage.misc.persist import dumps, loads
+from sage.rings.rational_field import QQ
 
-from sage_eulerdata import ConcavexBundle, EulerData, MultiplicativeClass, StableMaps, compute_gw
+from sage_eulerdata import (
+    ConcavexBundle,
+    EulerData,
+    MultiplicativeClass,
+    StableMaps,
+    Target,
+    compute_gw,
+)
 
 
 @pytest.mark.parametrize(
@@ -122,3 +131,26 @@ def test_numbers_that_fill_the_dimension_are_silent():
     }
     assert EulerData(ConcavexBundle(3, [3])).intersection_number(1) == 27
     assert EulerData(ConcavexBundle("F3", "O(1,1)"), "todd").intersection_numbers(3)
+
+
+def test_subs_reaches_the_coefficients_of_every_series():
+    quintic, w = EulerData(ConcavexBundle(4, [5])), QQ["w"].gen()
+    series = quintic.i_function(1)
+    for term in (series[1].subs(z=1), series.subs(z=1)[1], series(z=1)[1]):
+        assert term.list() == [120, 770, 575, -1150, 1075]
+    assert loads(dumps(series))[1].subs({series[1].base_ring().gen(): 2}).list()[1] == 385
+    assert str(series.subs(z=w)[1].list()[1]) == "770/w"
+    assert quintic.j_function(1).subs(z=-1)[1].list()[2:4] == [575, 1150]
+    assert quintic.prepotential(1).subs(t=6).list() == [180, 2875]
+    assert quintic.prepotential(1).subs(t=w)[0] == 5 * w**3 / 6
+    with pytest.raises(ValueError, match="'H' cannot be given a value"):
+        series[1].subs(H=0)
+    assert EulerData(ConcavexBundle(1, [1]), "chern").i_function(1).subs(x=0, z=1)[1].list() == [
+        1,
+        -1,
+    ]
+    bicubic = EulerData(ConcavexBundle("P2 x P2", "O(3,3)"))
+    assert bicubic.prepotential(1).subs(t1=1, t2=2).constant_coefficient() == 9
+    assert "z" not in str(bicubic.i_function(1).subs(z=1))
+    sheared = Target.toric([[1, 1, 0, -1], [1, 1, 1, 0]], [[0, 2], [0, 3], [1, 2], [1, 3]])
+    assert EulerData(ConcavexBundle(sheared, "K")).mirror_map(1)[0].subs(q1=2)[0] == 2

@@ -36,6 +36,15 @@ def paced_power(base: RingElement, exponent: int, one: RingElement) -> RingEleme
     return result
 
 
+def named_values(
+    in_dict: Mapping[Given, Given] | None, keywords: Mapping[str, Given]
+) -> dict[str, Given]:
+    """Return the arguments of ``subs`` by the names of the variables."""
+    if in_dict is not None and not isinstance(in_dict, Mapping):
+        raise TypeError(f"subs takes a dictionary or keywords, not {shown(in_dict)}")
+    return {str(key): value for key, value in {**(in_dict or {}), **keywords}.items()}
+
+
 def unavailable(name: str, advice: str) -> Callable[..., NoReturn]:
     """Return a method that takes the place of an inherited one whose answer would be wrong."""
 
@@ -65,9 +74,7 @@ class ClassElement(CommutativeAlgebraElement):
             sage: EulerData(ConcavexBundle(1, [-1, -1]))[2].subs(alpha=0)
             kappa^2
         """
-        if in_dict is not None and not isinstance(in_dict, Mapping):
-            raise TypeError(f"subs takes a dictionary or keywords, not {shown(in_dict)}")
-        given = {str(key): value for key, value in {**(in_dict or {}), **values}.items()}
+        given = named_values(in_dict, values)
         return self._substituted(given) if given else self
 
     substitute = subs

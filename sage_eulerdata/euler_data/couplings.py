@@ -18,6 +18,7 @@ from ..mirror.calabi_yau.exact_expansion import first_order
 from ..mirror.factors import polynomial_presentation
 from ..runtime.progress import rehearse, steps
 from .novikov import has_negative_entries, monomials, novikov_series
+from .substitution import with_substitution
 
 
 def _exponential_of_quotient(top: list[RingElement], bottom: list[RingElement]) -> RingElement:
@@ -55,7 +56,7 @@ def mirror_map(bundle: Bundle, degree: int) -> list[Series]:
         factor = _exponential_of_quotient(top, constant).dict().items()
         terms = {tuple(map(int, e)) if rank > 1 else (int(e),): c for e, c in factor}
         if is_laurent:
-            result.append(ring.gen(a) * novikov_series(space, QQ, terms, degree))
+            result.append(with_substitution(ring.gen(a) * novikov_series(space, QQ, terms, degree)))
         else:
             shifted = {plus(beta, unit_vector(rank, a)): c for beta, c in terms.items()}
             result.append(novikov_series(space, QQ, shifted, degree))

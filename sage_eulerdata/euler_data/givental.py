@@ -7,11 +7,9 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from math import gcd, prod
 
-from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.power_series_ring import PowerSeriesRing
 from sage.rings.rational_field import QQ
 
-from ..arithmetic.coercion import series_over
 from ..arithmetic.interpolation import Point
 from ..arithmetic.lattice import dot, to_sage
 from ..arithmetic.scalars import embed, generator, normalized, rational_functions
@@ -29,6 +27,7 @@ from ..mirror.transformation import Transformation
 from ..runtime.progress import rehearse, steps
 from ..targets.cohomology import cohomology_ring
 from .novikov import novikov_series, q_names
+from .substitution import projective_ring
 
 #: The coefficients of the basis classes.
 Coefficients = list[Scalar]
@@ -48,9 +47,7 @@ def _series(
 ) -> Series:
     terms = {(0,) * space.picard_rank: [field.one()], **terms}
     if space.is_projective_space:
-        h = PolynomialRing(field, "H").gen()
-        ring = h.parent().quotient(h ** (space.dimension + 1), "H")
-        ring._pushout_ = partial(series_over, ring)  # or Sage cannot put a series in for q
+        ring = projective_ring(space.dimension, field.variable_names())
         values = {beta: ring(list(map(normalized, own))) for beta, own in terms.items()}
     else:
         ring = cohomology_ring(space, field.variable_names())

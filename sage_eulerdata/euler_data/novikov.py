@@ -13,6 +13,7 @@ from sage.rings.power_series_ring import PowerSeriesRing
 from ..arithmetic.types import CurveClass, Ring, RingElement, Series
 from ..geometry.class_names import numbered
 from ..geometry.space import Space
+from .substitution import with_substitution
 
 DEGREE_VARIABLE = "s"
 
@@ -33,14 +34,9 @@ def monomials(space: Space, ring: Ring) -> Ring:
     return kind(ring, list(numbered("q", space.picard_rank)))
 
 
-def novikov_series(
+def _series(
     space: Space, ring: Ring, terms: Mapping[CurveClass, RingElement], degree: int
 ) -> Series:
-    r"""
-    Return the sum of the terms times `q^\beta`, known up to a degree.
-
-    With negative entries, it is a series in `s`, whose power is the degree of `\beta`.
-    """
     if space.picard_rank == 1:
         return PowerSeriesRing(ring, "q")(
             [terms.get((d,), 0) for d in range(degree + 1)], degree + 1
@@ -57,3 +53,14 @@ def novikov_series(
     return PowerSeriesRing(base, DEGREE_VARIABLE)(
         [layers[k] for k in range(degree + 1)], degree + 1
     )
+
+
+def novikov_series(
+    space: Space, ring: Ring, terms: Mapping[CurveClass, RingElement], degree: int
+) -> Series:
+    r"""
+    Return the sum of the terms times `q^\beta`, known up to a degree.
+
+    With negative entries, it is a series in `s`, whose power is the degree of `\beta`.
+    """
+    return with_substitution(_series(space, ring, terms, degree))

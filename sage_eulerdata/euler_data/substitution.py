@@ -1,0 +1,113 @@
+"""
+Sage's series and quotient rings, with a ``subs`` that reaches the coefficients.
+
+Sage's own looks only at the generators of the outermost ring, and ignores other names in silence.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from functools import cache
+
+from sage.rings.multi_power_series_ring_element import MPowerSeries
+from sage.rings.polynomial.polynomial_quotient_ring import PolynomialQuotientRing_generic
+from sage.rings.polynomial.polynomial_quotient_ring_element import PolynomialQuotientRingElement
+from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
+from sage.rings.power_series_poly import PowerSeries_poly
+from sage.structure.sequence import Sequence
+
+from ..arithmetic.coercion import series_over
+from ..arithmetic.rings import named_values, substituted_scalar
+from ..arithmetic.scalars import embed, normalized, rational_functions, scalar, variables_of
+from ..arithmetic.types import Given, Ring, RingElement, Series
+from ..runtime.arguments import shown
+from ..storage import saving
+
+
+class ProjectiveClass(PolynomialQuotientRingElement):
+    """A polynomial in `H`, with rational functions as its coefficients."""
+
+    def subs(self, in_dict: Mapping[Given, Given] | None = None, **values: Given) -> RingElement:
+        """Return the class with values for some variables of its coefficients."""
+        names, given = self.base_ring().variable_names(), named_values(in_dict, values)
+        for name in sorted(set(given) - set(names)):
+            raise ValueError(f"{shown(name)} cannot be given a value here; use lift() or list()")
+        new = {name for own in given.values() for name in variables_of(scalar(own, "a value"))}
+        field = rational_functions((*names, *sorted(new - set(names))))
+        images = {name: embed(scalar(own, "a value"), field) for name, own in given.items()}
+        terms = (substituted_scalar(embed(c, field), images, field.one()) for c in self.list())
+        ring = projective_ring(int(self.parent().degree()) - 1, field.variable_names())
+        return ring([normalized(embed(c, field)) for c in terms])
+
+    substitute = subs
+
+    def __reduce__(self) -> tuple[Ring, tuple[list[RingElement]]]:
+        return self.parent(), (self.list(),)
+
+
+class _ProjectiveRing(PolynomialQuotientRing_generic):
+    Element = ProjectiveClass
+
+    def _pushout_(self, other: Ring) -> Ring | None:
+        return series_over(self, other)  # or Sage cannot put a series in for q
+
+    def __reduce__(self) -> saving.Reduction:
+        names = list(self.base_ring().variable_names())
+        return saving.reduction("projective ring", [int(self.degree()) - 1, names])
+
+
+@cache
+def projective_ring(dimension: int, variables: tuple[str, ...]) -> Ring:
+    """Return the cohomology of `P^n` over the rational functions, as Sage's quotient ring."""
+    h = PolynomialRing(rational_functions(variables), "H").gen()
+    return _ProjectiveRing(h.parent(), h ** (dimension + 1), "H")
+
+
+saving.register("projective ring", lambda data: projective_ring(data[0], tuple(data[1])))
+
+
+def _sages(series: Series) -> Series:
+    """Return the series as an instance of Sage's own class."""
+    return series.parent()(series.polynomial()).add_bigoh(series.prec())
+
+
+def _substituted(
+    series: Series, in_dict: Mapping[Given, Given] | None = None, **values: Given
+) -> Series:
+    """Return the series with values for its variables, or for those of its coefficients."""
+    ring, inner = series.parent(), named_values(in_dict, values)
+    outer = {name: inner.pop(name) for name in ring.variable_names() if name in inner}
+    result = _sages(series)
+    if inner:
+        terms = {power: c.subs(**inner) for power, c in series.polynomial().dict().items()}
+        base = Sequence(terms.values()).universe() if terms else ring.base_ring()
+        polynomial = series.polynomial().parent().change_ring(base)(terms)
+        result = ring.change_ring(base)(polynomial).add_bigoh(series.prec())
+    return result.subs(**outer) if outer else with_substitution(result)
+
+
+def _called(series: Series, *arguments: Given, **values: Given) -> Series:
+    """Return the value at some arguments, after those of the named variables."""
+    result = _substituted(series, **values) if values else series
+    return _sages(result)(*arguments) if arguments else result
+
+
+def _reduction(series: Series) -> tuple[Callable[..., object], tuple[object, ...]]:
+    saved: tuple[Callable[..., object], tuple[object, ...]] = _sages(series).__reduce__()
+    return saved
+
+
+class _Series(PowerSeries_poly):
+    subs = substitute = _substituted
+    __call__, __reduce__ = _called, _reduction
+
+
+class _SeriesInSeveral(MPowerSeries):
+    subs = substitute = _substituted
+    __call__, __reduce__ = _called, _reduction
+
+
+def with_substitution(series: Series) -> Series:
+    """Return the same element of the same ring, with the better ``subs``."""
+    kind = _SeriesInSeveral if isinstance(series, MPowerSeries) else _Series
+    return kind(series.parent(), series.polynomial(), series.prec())
