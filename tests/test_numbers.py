@@ -154,3 +154,18 @@ def test_subs_reaches_the_coefficients_of_every_series():
     assert "z" not in str(bicubic.i_function(1).subs(z=1))
     sheared = Target.toric([[1, 1, 0, -1], [1, 1, 1, 0]], [[0, 2], [0, 3], [1, 2], [1, 3]])
     assert EulerData(ConcavexBundle(sheared, "K")).mirror_map(1)[0].subs(q1=2)[0] == 2
+
+
+@pytest.mark.parametrize(("weights", "degree"), [([1] * 5, 5), ([1, 1, 1, 1, 2], 6), ([1] * 3, -3)])
+def test_negative_charges_give_the_same_series(weights, degree):
+    cones = [[j for j in range(len(weights)) if j != i] for i in range(len(weights))]
+    usual = EulerData(ConcavexBundle([weights], [degree]))
+    other = EulerData(ConcavexBundle(Target.toric([[-w for w in weights]], cones), [-degree]))
+    for method in ("prepotential", "yukawa_coupling", "mirror_map"):
+        assert getattr(other, method)(4) == getattr(usual, method)(4)
+        assert getattr(other, method)(4)[4] != 0
+    for method in ("i_function", "j_function"):
+        theirs, ours = (getattr(data, method)(2)[2] for data in (usual, other))
+        expected = theirs.list() if max(weights) == 1 else theirs.coefficients()
+        assert [c * (-1) ** k for k, c in enumerate(ours.coefficients())] == list(expected)
+        assert ours != 0

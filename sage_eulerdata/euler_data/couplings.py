@@ -17,7 +17,7 @@ from ..geometry.intersection import Cohomology, Coordinates, cohomology_of, comb
 from ..mirror.calabi_yau.exact_expansion import first_order
 from ..mirror.factors import polynomial_presentation
 from ..runtime.progress import rehearse, steps
-from .novikov import has_negative_entries, monomials, novikov_series
+from .novikov import has_negative_entries, monomials, novikov_series, orientation, powers
 from .substitution import with_substitution
 
 
@@ -49,16 +49,19 @@ def mirror_map(bundle: Bundle, degree: int) -> list[Series]:
     columns: list[dict[int, RingElement]] = [defaultdict(ring.zero) for _ in range(rank + 1)]
     for beta, row in zip(steps("the mirror map", classes), first_order(presented, classes)):
         for column, value in zip(columns, row):
-            column[space.curves.degree(beta)] += to_sage(value) * prod(map(pow, ring.gens(), beta))
+            monomial = prod(map(pow, ring.gens(), powers(space, beta)))
+            column[space.curves.degree(beta)] += to_sage(value) * monomial
     constant, *linear = ([column[k] for k in range(reach + 1)] for column in columns)
     result = []
     for a, top in enumerate(linear):
-        factor = _exponential_of_quotient(top, constant).dict().items()
+        factor = (
+            _exponential_of_quotient([orientation(space) * c for c in top], constant).dict().items()
+        )
         terms = {tuple(map(int, e)) if rank > 1 else (int(e),): c for e, c in factor}
         if is_laurent:
             result.append(with_substitution(ring.gen(a) * novikov_series(space, QQ, terms, degree)))
         else:
-            shifted = {plus(beta, unit_vector(rank, a)): c for beta, c in terms.items()}
+            shifted = {powers(space, plus(e, unit_vector(rank, a))): c for e, c in terms.items()}
             result.append(novikov_series(space, QQ, shifted, degree))
     return result
 

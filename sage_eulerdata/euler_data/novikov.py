@@ -10,6 +10,7 @@ from sage.rings.polynomial.laurent_polynomial_ring import LaurentPolynomialRing
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.power_series_ring import PowerSeriesRing
 
+from ..arithmetic.lattice import times
 from ..arithmetic.types import CurveClass, Ring, RingElement, Series
 from ..geometry.class_names import numbered
 from ..geometry.space import Space
@@ -20,7 +21,17 @@ DEGREE_VARIABLE = "s"
 
 def has_negative_entries(space: Space) -> bool:
     """Return whether a curve class has one, so that a series needs negative powers of `q`."""
-    return bool(min(map(min, space.curve_generators)) < 0)
+    return space.picard_rank > 1 and min(map(min, space.curve_generators)) < 0
+
+
+def orientation(space: Space) -> int:
+    """Return -1 if the only Picard generator is negative. The series then use the ample one."""
+    return space.curve_generators[0][0] if space.picard_rank == 1 else 1
+
+
+def powers(space: Space, beta: CurveClass) -> CurveClass:
+    """Return the power of each `q` in the term of a curve class."""
+    return times(orientation(space), beta)
 
 
 def q_names(space: Space) -> tuple[str, ...]:
@@ -39,7 +50,7 @@ def _series(
 ) -> Series:
     if space.picard_rank == 1:
         return PowerSeriesRing(ring, "q")(
-            [terms.get((d,), 0) for d in range(degree + 1)], degree + 1
+            [terms.get(powers(space, (d,)), 0) for d in range(degree + 1)], degree + 1
         )
     if not has_negative_entries(space):
         series = PowerSeriesRing(ring, list(q_names(space)))

@@ -20,7 +20,7 @@ from ..runtime.interrupts import guard_methods
 from ..targets.quantum import QuantumCohomologyRing, quantum_cohomology
 from ..targets.target import period_series
 from . import couplings, givental
-from .novikov import novikov_series
+from .novikov import novikov_series, orientation, powers
 from .number_methods import NumberMethods
 
 
@@ -130,7 +130,8 @@ class SeriesMethods(NumberMethods):
     def _triples(self) -> dict[tuple[int, ...], Rational]:
         generators = range(1, self._bundle.space.picard_rank + 1)
         triples = combinations_with_replacement(generators, 3)
-        return {triple: self._classical([{a: 1} for a in triple]) for triple in triples}
+        sign = orientation(self._bundle.space)
+        return {triple: self._classical([{a: sign} for a in triple]) for triple in triples}
 
     def prepotential(self, degree: int, *, executor: Executor | None = None) -> Series:
         r"""
@@ -184,7 +185,9 @@ class SeriesMethods(NumberMethods):
         if insertions is None:
             numbers, result = self._rational_numbers(degree, [], executor), {}
             for triple, classical in self._triples().items():
-                terms = {b: k * prod(b[a - 1] for a in triple) for b, k in numbers.items()}
+                terms = {
+                    b: k * prod(powers(space, b)[a - 1] for a in triple) for b, k in numbers.items()
+                }
                 result[triple] = novikov_series(space, QQ, {zero: classical, **terms}, int(degree))
             return result if space.picard_rank > 1 else result[1, 1, 1]
         classes = self._insertions(insertions)

@@ -98,7 +98,7 @@ def growth_plot(
         rank = q._bundle.space.picard_rank
         if rank == 2 and len(items) == 1:
             return _grid_plot(sizes, f"{quantity} of {label.text}")
-        points = [(selection.curves.degree(d) if rank > 1 else d, y) for d, y in sizes.items()]
+        points = [(selection.curves.degree(d) if rank > 1 else abs(d), y) for d, y in sizes.items()]
         colour, size = _COLOURS[index % len(_COLOURS)], 20 if len(points) <= 60 else 8
         layers.append(
             point2d(
