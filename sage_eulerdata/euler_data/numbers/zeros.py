@@ -19,7 +19,8 @@ def why_zero(
     """
     Return why some of the numbers are 0, and what to ask for instead.
 
-    Insertions are chosen for certain curve classes, so with those it speaks only if all are 0.
+    Unless all are 0, it speaks only for the Euler class without insertions, whose zeros would
+    pass for counts of curves.
     """
     space, used = bundle.space, {0}
     for insertion in insertions:
@@ -36,14 +37,13 @@ def why_zero(
 
     is_constant = graded.is_euler or (graded.chern_variable is not None and is_bounded)
     if is_constant and not any(bundle.slope) and selection.top is None:
-        classes = list(space.curve_generators[:1])  # each class lacks the same
+        classes = [max(space.curve_generators, key=space.moduli_dimension)]  # all lack the same
     else:
         classes = selection.wanted()
+    classes = [beta for beta in classes if space.moduli_dimension(beta) >= 0]
     misfits = [beta for beta in classes if lack(beta)]
     is_all = len(misfits) == len(classes)
-    if not is_all:  # no class has a number on a space of negative dimension
-        misfits = [b for b in misfits if not insertions and space.moduli_dimension(b) >= 0]
-    if not misfits:
+    if not misfits or not (is_all or (graded.is_euler and not insertions)):
         return None
     beta = misfits[0]
     key, dimension, missing = space.key(beta), space.moduli_dimension(beta), lack(beta)
@@ -52,9 +52,7 @@ def why_zero(
     elif min(used):
         advice = "; use fewer insertions"
     else:
-        advice = '; use the Chern polynomial, the class "chern"' * (
-            graded.is_euler and dimension >= 0
-        )
+        advice = '; use the Chern polynomial, the class "chern"' * graded.is_euler
     return (
         f"{'every number here is' if is_all else 'some numbers here are'} 0 by dimension: for "
         f"{bundle}, U_{key} has rank {bundle.induced_rank(beta)}, and the integrand has degree "
