@@ -20,6 +20,11 @@ def names_in(text: str) -> list[str]:
     return sorted(set(re.findall(r"[A-Za-z]\w*", text, re.ASCII)))
 
 
+def words_in(text: str) -> list[str]:
+    """Return the names as they are looked up, each with its index in square brackets."""
+    return [token for token in _TOKEN.findall(text) if token.isascii() and token[0].isalpha()]
+
+
 class _Reader:
     """Each rule returns a value, and the product of the nested powers in it."""
 

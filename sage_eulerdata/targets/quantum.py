@@ -26,6 +26,7 @@ from ..runtime.interrupts import guard_methods
 from ..storage import saving
 from .cohomology import cohomology_ring
 from .element import TargetClass
+from .quantum_text import read_quantum
 from .ring import BasisRing
 
 
@@ -35,8 +36,9 @@ class QuantumCohomologyRing(UniqueRepresentation, BasisRing):
     Small quantum cohomology, from ``quantum_cohomology()`` of a target or of Euler data.
 
     It is an algebra over the polynomials in `q`, which are Laurent polynomials if a curve class
-    has a negative entry. Calling it takes a class of the target, or its text. The basis is the
-    classical one, so ``H1*H2`` prints the classical product.
+    has a negative entry. Calling it takes a class of the target, or text. The basis is the
+    classical one, so ``H1*H2`` prints the classical product. In text, such a name of a basis class
+    means that class, with a warning if it matters; every other product is the quantum one.
 
     EXAMPLES::
 
@@ -44,7 +46,7 @@ class QuantumCohomologyRing(UniqueRepresentation, BasisRing):
         sage: X = Target("Gr(2,4)")
         sage: A = X.quantum_cohomology(); A
         Quantum cohomology ring of Gr(2,4)
-        sage: A(X.H(1))^4
+        sage: A("sigma[1]^4")
         2*q + 2*sigma[2,2]
         sage: A(X.H(1)).matrix().charpoly()
         x^6 - 4*q*x^2
@@ -103,6 +105,9 @@ class QuantumCohomologyRing(UniqueRepresentation, BasisRing):
         if self._degree is None:
             raise NotImplementedError("factor the characteristic polynomial of a matrix() instead")
         return False
+
+    def _parsed(self, text: str) -> TargetClass:
+        return read_quantum(self, text)
 
     def _monomial(self, beta: CurveClass) -> Scalar:
         return prod(map(pow, self._field.gens(), beta))

@@ -10,7 +10,7 @@ from sage.structure.element import parent
 from sage.structure.parent import Parent
 
 from ..arithmetic.coercion import ScalarsFunctor
-from ..arithmetic.formula_text import evaluate, names_in
+from ..arithmetic.formula_text import evaluate
 from ..arithmetic.rings import ClassRing
 from ..arithmetic.scalars import (
     embed,
@@ -203,7 +203,7 @@ class BasisRing(ClassRing):
 
     def _element_constructor_(self, value: Given = 0) -> TargetClass:
         if isinstance(value, str):
-            return self._element(self._parsed(value))
+            return self._parsed(value)
         if not isinstance(value, TargetClass):
             if hasattr(value, "cohomology_class") or "Cohomology" in type(parent(value)).__name__:
                 raise TypeError(f"{shown(value)} is no class of this target; use its divisor()")
@@ -212,15 +212,11 @@ class BasisRing(ClassRing):
             value.parent()._require_classical(self._space)
         return self._element(value._plain)
 
-    def _parsed(self, text: str) -> dict[int, Scalar]:
-        """Read a class. Its products are classical ones, as in the names of the basis."""
-        from .cohomology import cohomology_ring
+    def _named(self, name: str) -> TargetClass:
+        if name in self._scalar_names:
+            return self._element({0: generator(self._field, name)})
+        return self._element(named_class(self._space, name))
 
-        ring = cohomology_ring(self._space, sorted(set(self._scalar_names) & set(names_in(text))))
-
-        def named(name: str) -> TargetClass:
-            if name in ring._variables:
-                return ring._element({0: generator(ring._field, name)})
-            return ring._element(named_class(self._space, name))
-
-        return dict(ring(evaluate(text, "a class", ring, named))._plain)
+    def _parsed(self, text: str) -> TargetClass:
+        element: TargetClass = self(evaluate(text, "a class", self, self._named))
+        return element
