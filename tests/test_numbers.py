@@ -1,5 +1,6 @@
 """Numbers that are easy to get wrong: covers, virtual bundles, other bases, singular targets."""
 
+import warnings
 from fractions import Fraction
 
 import pytest
@@ -14,6 +15,7 @@ from sage_eulerdata import (
     Target,
     compute_gw,
 )
+from sage_eulerdata.geometry.singularities import require_smooth_locus
 
 
 @pytest.mark.parametrize(
@@ -169,3 +171,55 @@ def test_negative_charges_give_the_same_series(weights, degree):
         expected = theirs.list() if max(weights) == 1 else theirs.coefficients()
         assert [c * (-1) ** k for k, c in enumerate(ours.coefficients())] == list(expected)
         assert ours != 0
+
+
+@pytest.mark.filterwarnings("error")
+def test_products_in_the_text_of_a_quantum_ring_are_quantum_products():
+    plane, lines = Target("P2").quantum_cohomology(), Target("Gr(2,4)").quantum_cohomology()
+    assert plane("H^3") == plane("H*H^2") == plane("pt*H") == plane.q()
+    assert plane("(1 + H)^4 / 2") == (1 + plane("H")) ** 4 / 2
+    assert lines("sigma[2, 1] * H") == lines.q() + lines("sigma[2,2]")
+    cut = Target("P1").quantum_cohomology(1)
+    assert cut("1/(1 - H)") == cut("1 + H + q + q*H")
+
+
+@pytest.mark.parametrize("target", ["F1", "Fl(1,2;3)", "F3"])
+def test_a_quantum_ring_reads_what_it_prints(target):
+    ring = Target(target).quantum_cohomology(2)
+    value = (ring("H1") + 2 * ring("H2")) ** 2 + ring.basis()[3]
+    with warnings.catch_warnings(action="ignore"):
+        assert ring(str(value)) == value
+
+
+def test_the_name_of_a_basis_class_warns_where_it_is_no_quantum_product():
+    ring = EulerData(ConcavexBundle(4, [5])).quantum_cohomology(1)
+    with pytest.warns(UserWarning, match="names a basis class"):
+        assert ring("H^2") == ring.basis()[2] != ring("H") ** 2
+
+
+@pytest.mark.parametrize(
+    ("target", "bundle", "flaw"),
+    [
+        # The first summand has no section on a singular line, so it does not cut that.
+        ("P(1,1,1,1,4,6)", "O(2) + O(12)", "meets the singular points"),
+        ("P(1,1,1,1,4,6) x P1", "O(2,1) + O(12,1)", "meets the singular points"),
+        ("P(1,1,1,1,2) x P1", "O(6,2)", "meets the singular points"),
+        ("P(1,1,1,1,2) x Gr(2,4)", "O(2,0) + O(1,1)", None),
+        ("P(1,1,1,1,2) x Gr(2,4)", "O(2,1)^4", "meets the singular points"),
+        ("P(1,1,1,1,2) x Gr(2,4)", "O(2,1)^5", None),
+        ("P(1,1,1,2,3)", "O(7)", "meets the singular points"),
+        ("P(1,1,2,2,3,3)", "O(6)^2", None),
+        ("P(1,1,1,2,2,3)", "O(4) + O(6)", None),
+        ("P(1,1,1,2,3)", "O(1) + O(6)", None),
+        # The first summand is a square, or it has no section at all.
+        ("P(2,3,5,7,11,13)", "O(4) + O(30030)", "not smooth"),
+        ("P(2,3,5,7)", "O(1) + O(210)", "not smooth"),
+    ],
+)
+def test_a_zero_locus_in_a_singular_target_must_be_smooth(target, bundle, flaw):
+    bundle = ConcavexBundle(target, bundle)
+    if flaw is None:
+        assert require_smooth_locus(bundle._plain) is None
+    else:
+        with pytest.raises(ValueError, match=flaw):
+            EulerData(bundle).intersection_numbers(1)

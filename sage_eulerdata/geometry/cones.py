@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from math import prod
 
-from flint import fmpz_mat
+from flint import fmpq_mat, fmpz_mat
 
-from ..arithmetic.lattice import dot, independent_rows
+from ..arithmetic.lattice import dot, independent_rows, unit_vector
 from ..arithmetic.types import Flint, Form, Given
+from ..runtime import limits
 
 
 @contextmanager
@@ -60,6 +62,37 @@ def hilbert_basis(vectors: Sequence[Form]) -> list[Form]:
     """Return generators of all the lattice points of the cone."""
     rays = extremal_rays(vectors)
     return rays if is_lattice_basis(rays) else _tuples(_sage_cone(rays).Hilbert_basis())
+
+
+def solutions(vectors: Sequence[Form], total: Form) -> list[Form]:
+    """
+    Return ways to write ``total`` as a nonnegative integer combination of spanning vectors.
+
+    They have the affine span of all such ways, and use every vector that any of those does.
+    """
+    if len(vectors) == len(total):
+        only = fmpq_mat(list(map(list, vectors))).transpose().solve(fmpq_mat(len(total), 1, total))
+        is_valid = all(entry >= 0 and entry.q == 1 for entry in only.entries())
+        return [tuple(map(int, only.entries()))] if is_valid else []
+    corners = polytope(list(zip(*vectors)), total)
+    vertices = corners.vertices_list()
+    if all(entry.denominator() == 1 for vertex in vertices for entry in vertex):
+        return _tuples(vertices)
+    widths = sorted(float(max(own) - min(own)) + 1 for own in zip(*vertices))
+    limits.require_items("the sections of this bundle", prod(widths[: corners.dim()]))
+    return _tuples(corners.integral_points())
+
+
+def polytope(rows: Sequence[Form], total: Form) -> Given:
+    """Return Sage's polyhedron of the nonnegative vectors on which the rows have these values."""
+    with needs_polyhedra():
+        from sage.geometry.polyhedron.constructor import Polyhedron
+        from sage.rings.rational_field import QQ
+
+        size = len(rows[0])
+        orthant = [[0, *unit_vector(size, i)] for i in range(size)]
+        equations = [[-value, *row] for value, row in zip(total, rows)]
+        return Polyhedron(ieqs=orthant, eqns=equations, base_ring=QQ)
 
 
 def positive_form(vectors: Sequence[Form]) -> Form | None:

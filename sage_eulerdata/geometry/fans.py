@@ -38,12 +38,7 @@ def _chamber(charges: tuple[Form, ...]) -> list[Cone]:
     size = len(charges[0])
     if len(charges) == 1 and min(charges[0]) > 0:
         return [tuple(j for j in range(size) if j != i) for i in range(size)]
-    with polyhedral.needs_polyhedra():
-        from sage.geometry.polyhedron.constructor import Polyhedron
-        from sage.rings.rational_field import QQ
-
-        orthant = [[0] + [int(i == j) for j in range(size)] for i in range(size)]
-        polytope = Polyhedron(ieqs=orthant, eqns=[[-1, *row] for row in charges], base_ring=QQ)
+    polytope = polyhedral.polytope(charges, (1,) * len(charges))
     if not polytope.is_compact():
         raise ValueError(
             "the fan of these charges is not complete; for a local geometry, give the compact "

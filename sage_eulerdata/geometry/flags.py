@@ -123,6 +123,14 @@ class Flag:
         """Return classes that generate those of all curves."""
         return [line.curve_class for line in self.lines()]
 
+    def tangent_classes(self) -> list[CurveClass]:
+        """Return the class of each invariant curve through one fixed point."""
+        return [
+            tuple(int(a <= c < b) for c in range(len(self.steps)))
+            for (a, first), (b, second) in combinations(enumerate(self._gaps), 2)
+            for _ in range(first * second)
+        ]
+
     def _flags(self) -> list[_Subspaces]:
         """Return the coordinate flags, as the coordinates that each step adds."""
         flags: list[_Subspaces] = [(tuple(range(self.n)),)]

@@ -1,53 +1,162 @@
-"""Whether the general zero locus of a bundle misses the singular points of a simplicial space."""
+"""
+Whether the general zero locus of a bundle on a simplicial space is smooth.
+
+The test goes orbit by orbit. On an orbit, general equations have no common zero if and only if
+some `k` of them have Newton polytopes whose sum has a dimension below `k` (Bernstein; Khovanskii).
+By Rado's theorem, that is if and only if random directions, one from each, are dependent.
+"""
 
 from __future__ import annotations
 
-from functools import lru_cache
-from math import prod
+import random
+from collections.abc import Iterator, Sequence
+from functools import cache, lru_cache
+from itertools import chain, combinations, product
 
-from ..arithmetic.lattice import dot
+from flint import fmpz_mat
+
+from ..arithmetic.lattice import dot, minus, unit_vector
+from ..arithmetic.types import Form
+from ..runtime.progress import steps
+from . import cones
 from .bundle import Bundle
-from .intersection import cohomology_of
-from .toric import Toric
+from .flags import Flag
+
+#: The toric coordinates that are not 0. Of equal columns, the first ones stand for any.
+Orbit = tuple[int, ...]
+#: A sum of `y_i` times a general polynomial, as each `i` with the monomials.
+_Terms = list[tuple[int, list[Form]]]
+
+
+class _Equations:
+    """The general sections of the convex summands, in the coordinates of the toric factors."""
+
+    def __init__(self, bundle: Bundle) -> None:
+        space, self.choices = bundle.space, random.Random(0)
+        self.places = [a for a, (f, _) in enumerate(space.owners) if not isinstance(f, Flag)]
+        self.columns: list[Form] = []
+        #: The invariant curves through one point of the homogeneous factors.
+        self.flag_curves: list[Form] = []
+        corners = []
+        for factor, start in space.with_starts():
+            after = (0,) * (space.picard_rank - start - len(factor.block_sizes))
+            if isinstance(factor, Flag):
+                self.flag_curves += [
+                    (0,) * start + beta + after for beta in factor.tangent_classes()
+                ]
+                continue
+            first = len(self.columns)
+            corners.append([[first + j for j in factor.outside(c)] for c in factor.cones])
+            self.columns += [self._toric((0,) * start + own + after) for own in factor.columns]
+        self.fixed_points = {self.orbit(list(chain(*own))) for own in product(*corners)}
+        copies = (
+            min(count, space.dimension + 1) * [s.twist] for s, count in bundle.part(1).summands
+        )
+        self.twists: list[Form] = list(chain(*copies))
+        self.monomials = cache(self._monomials)
+
+    def _toric(self, form: Form) -> Form:
+        return tuple(form[a] for a in self.places)
+
+    def orbit(self, coordinates: Sequence[int]) -> Orbit:
+        """Return the orbit that stands for those with the same columns."""
+        wanted, result = [self.columns[j] for j in coordinates], []
+        for j, column in enumerate(self.columns):
+            if column in wanted:
+                wanted.remove(column)
+                result.append(j)
+        return tuple(result)
+
+    def _monomials(self, degree: Form, orbit: Orbit) -> list[Form]:
+        """Return monomials of a degree in the orbit's coordinates, whose span is that of all."""
+        firsts = [j for j in orbit if self.columns.index(self.columns[j]) == j]
+        found = []
+        for exponents in cones.solutions([self.columns[j] for j in firsts], degree):
+            powers = dict(zip(firsts, exponents))
+            found.append(tuple(powers.get(j, 0) for j in range(len(self.columns))))
+            for j in orbit:
+                if j not in powers and powers[first := self.columns.index(self.columns[j])]:
+                    moved = powers | {first: powers[first] - 1, j: 1}
+                    found.append(tuple(moved.get(i, 0) for i in range(len(self.columns))))
+        return found
+
+    def _direction(self, terms: _Terms) -> list[int]:
+        """Return a random direction in the Newton polytope."""
+        count, draw = len(self.twists), self.choices.getrandbits
+        points = [own + unit_vector(count, i) for i, monomials in terms for own in monomials]
+        weights = [draw(60) for _ in points]
+        edges = (minus(point, points[0]) for point in points)
+        on_flags = [
+            draw(60) * any(dot(self.twists[i], beta) for i, own in terms if own)
+            for beta in self.flag_curves
+        ]
+        return [*(dot(weights, entries) for entries in zip(*edges)), *on_flags]
+
+    def _have_a_zero(self, equations: Sequence[_Terms]) -> bool:
+        rows = [self._direction(terms) for terms in equations if any(own for _, own in terms)]
+        return not rows or fmpz_mat(rows).rank() == len(rows)
+
+    def is_singular(self, orbit: Orbit) -> bool:
+        """Return whether the points of the orbit have isotropy."""
+        normal_form = fmpz_mat([list(self.columns[j]) for j in orbit]).snf()
+        return bool(normal_form[len(self.places) - 1, len(self.places) - 1] != 1)
+
+    def vanishing(self, orbit: Orbit) -> list[int]:
+        """Return the equations that are 0 on the whole orbit."""
+        return [i for i, t in enumerate(self.twists) if not self.monomials(self._toric(t), orbit)]
+
+    def _restricted(self, orbit: Orbit) -> list[_Terms]:
+        return [[(i, self.monomials(self._toric(t), orbit))] for i, t in enumerate(self.twists)]
+
+    def meet(self, orbit: Orbit) -> bool:
+        """Return whether the zero locus meets the orbit."""
+        return self._have_a_zero(self._restricted(orbit))
+
+    def degenerate(self, orbit: Orbit) -> bool:
+        r"""Return whether some `\sum y_i df_i` of the vanishing equations is 0 on the locus."""
+        vanishing = self.vanishing(orbit)
+        normals = [column for j, column in enumerate(self.columns) if j not in orbit]
+        subsets = (s for k in range(len(vanishing)) for s in combinations(vanishing, k + 1))
+        for subset in steps("the singular points", subsets, 2 ** len(vanishing) - 1):
+            derivatives = [
+                [
+                    (i, self.monomials(minus(self._toric(self.twists[i]), own), orbit))
+                    for i in subset
+                ]
+                for own in normals
+            ]
+            if self._have_a_zero(self._restricted(orbit) + derivatives):
+                return True
+        return False
+
+    def doubtful_orbits(self) -> Iterator[Orbit]:
+        """Yield the orbits that are singular, or on which an equation vanishes. They are closed."""
+        layer = self.fixed_points
+        while layer:
+            doubtful = [o for o in sorted(layer) if self.is_singular(o) or self.vanishing(o)]
+            yield from steps("the singular points", doubtful)
+            size = len(self.columns)
+            layer = {self.orbit([*o, j]) for o in doubtful for j in range(size) if j not in o}
 
 
 @lru_cache(maxsize=64)
 def require_smooth_locus(bundle: Bundle) -> None:
-    """
-    Raise unless the zero locus of `V^+` is smooth.
-
-    It misses the stratum that an element of the torus fixes, if the summands on which that
-    element acts trivially have product 0 on the stratum.
-    """
-    space, start = bundle.space, 0
+    """Raise unless the general zero locus of `V^+` is smooth, and misses the singular points."""
+    space = bundle.space
     if space.is_smooth:
         return
     if not bundle.is_split:
         space.require_smooth("a bundle that is not a sum of line bundles")
-    cohomology = cohomology_of(space)
-    for factor in space.factors:
-        end = start + len(factor.block_sizes)
-        for element in factor.isotropy() if isinstance(factor, Toric) else ():
-            assert isinstance(factor, Toric)
-            moved = [j for j, column in enumerate(factor.columns) if dot(column, element).q != 1]
-            padding = (0,) * start, (0,) * (space.picard_rank - end)
-            divisors = [((*padding[0], *factor.columns[j], *padding[1]), 1) for j in moved]
-            divisors += [
-                (summand.twist, count)
-                for summand, count in bundle.part(1).summands
-                if dot(summand.twist[start:end], element).q == 1
-            ]
-            degree = sum(count for _, count in divisors)
-            if degree > space.dimension:
-                continue
-            values = [
-                prod(dot(space.form(divisor), point.generators) ** m for divisor, m in divisors)
-                for point in cohomology.points
-            ]
-            if cohomology.project(values, degree):
-                raise ValueError(
-                    f"the zero locus of {bundle} meets the singular points where the toric "
-                    f"divisors {moved} of {factor.text()} intersect; resolve them, and give the "
-                    "resolution to Target.toric"
-                )
-        start = end
+    equations = _Equations(bundle)
+    for orbit in filter(equations.meet, equations.doubtful_orbits()):
+        divisors = [j for j in range(len(equations.columns)) if j not in orbit]
+        if equations.is_singular(orbit):
+            raise ValueError(
+                f"the zero locus of {bundle} meets the singular points where the toric divisors "
+                f"{divisors} intersect; resolve them, and give the resolution to Target.toric"
+            )
+        if equations.degenerate(orbit):
+            raise ValueError(
+                f"the general zero locus of {bundle} is not smooth of the expected dimension: "
+                f"where the toric divisors {divisors} intersect, a summand has too few sections"
+            )

@@ -158,7 +158,8 @@ class Space:
             if len(block) > 1
         )
 
-    def _with_starts(self) -> Iterator[tuple[Factor, int]]:
+    def with_starts(self) -> Iterator[tuple[Factor, int]]:
+        """Yield each factor with the position of its first Picard generator."""
         sizes = (len(factor.block_sizes) for factor in self.factors)
         return zip(self.factors, accumulate(sizes, initial=0))
 
@@ -170,7 +171,7 @@ class Space:
                 _padded(line.curve_class, start, self.picard_rank),
                 line.tangent_degrees + Counter({0: self.dimension - factor.dimension}),
             )
-            for factor, start in self._with_starts()
+            for factor, start in self.with_starts()
             for line in factor.lines()
         ]
 
@@ -179,7 +180,7 @@ class Space:
         """Classes that generate those of all curves."""
         return tuple(
             _padded(beta, start, self.picard_rank)
-            for factor, start in self._with_starts()
+            for factor, start in self.with_starts()
             for beta in factor.curve_generators()
         )
 
@@ -251,7 +252,7 @@ class Space:
         """Return, for each fixed point, the curve along each of its tangent weights."""
         result: list[list[InvariantCurve]] = [[] for _ in range(self.point_count)]
         stride = self.point_count
-        for factor, start in self._with_starts():
+        for factor, start in self.with_starts():
             stride, curves = stride // factor.point_count, factor.invariant_curves()
             for point, found in enumerate(result):
                 here = point // stride % factor.point_count
@@ -267,7 +268,7 @@ class Space:
     def toric_divisors(self) -> list[Form]:
         """Return the columns of the charge matrix."""
         columns = []
-        for factor, start in self._with_starts():
+        for factor, start in self.with_starts():
             if not isinstance(factor, Toric) and not factor.is_projective:
                 raise ValueError(
                     f"{self.text()} is not toric, so it has no charges or toric divisors"

@@ -8,9 +8,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from math import gcd, lcm, prod
-from operator import add
 
-from flint import fmpq, fmpq_mat, fmpz_mat
+from flint import fmpq_mat, fmpz_mat
 
 from ..arithmetic.lattice import dot, independent_rows, plus, unit_vector
 from ..arithmetic.types import CurveClass, Data, Flint, Form
@@ -148,23 +147,6 @@ class Toric:
             ]
             for number, cone in enumerate(self.cones)
         ]
-
-    def isotropy(self) -> set[tuple[Flint, ...]]:
-        """Return the elements of finite order, but 1, that fix a point: vectors modulo 1."""
-        elements = set()
-        for inverse in self._inverses:
-            group: set[tuple[Flint, ...]] = {(fmpq(0),) * len(self.charges)}
-            for column in inverse.transpose().tolist():
-                coset = group
-                while (
-                    not (
-                        coset := {tuple(x - x.floor() for x in map(add, g, column)) for g in coset}
-                    )
-                    <= group
-                ):
-                    group = group | coset
-            elements |= group
-        return {element for element in elements if any(element)}
 
     def basis(self) -> list[tuple[Partition, ...]]:
         """
