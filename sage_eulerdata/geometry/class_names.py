@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import re
+from itertools import combinations
 
 from ..arithmetic.types import Given
 from ..runtime.arguments import integers, shown
-from .flags import Flag, Partition, schur_functions
+from ..runtime.progress import steps
+from .flags import Flag, Partition, Permutation, descents, schubert_polynomials, schur_functions
 from .intersection import Coordinates, cohomology_of
 from .space import Space
 
@@ -38,17 +40,50 @@ def basis_name(space: Space, i: int, is_latex: bool = False) -> str:
     return (" " if is_latex else "*").join(factor(*x) for x in enumerate(label) if x[1]) or "1"
 
 
+def _permutation_class(space: Space, w: Permutation, a: int) -> Coordinates:
+    """Return the Schubert class of a permutation, on the factor of the Picard generator."""
+    factor, position = space.owners[a]
+    assert isinstance(factor, Flag)
+    if w[factor.n :] != tuple(range(factor.n + 1, len(w) + 1)) or set(descents(w)) - {
+        *factor.steps
+    }:
+        raise ValueError(
+            f"the permutation {shown(list(w))} has no Schubert class on {factor.text()}: it may "
+            f"move only 1 to {factor.n}, and have descents only at {list(factor.steps)}"
+        )
+    # The largest subbundle has the roots of all the others first.
+    block, cohomology = space.blocks[a - position + len(factor.steps) - 1], cohomology_of(space)
+    roots = (point.generators[block.start : block.stop] for point in cohomology.points)
+    values = [schubert_polynomials(own)(w) for own in steps("this Schubert class", roots)]
+    return cohomology.project(values, sum(i > j for i, j in combinations(w, 2)))
+
+
+def _as_permutation(given: Given) -> Permutation | None:
+    """Return one of Sage's permutations, or an element of its permutation groups, in one line."""
+    kinds = {kind.__name__ for kind in type(given).__mro__ if kind.__module__.startswith("sage.")}
+    if "PermutationGroupElement" in kinds:
+        return integers(given.tuple(), "the permutation")
+    return integers(given, "the permutation") if "Permutation" in kinds else None
+
+
 def schubert_class(space: Space, given: Given, number: int | None) -> Coordinates:
     """Return the Schur function of `S_a^*`. Without a number there must be only one to mean."""
     flags = [a for a, (f, _) in enumerate(space.owners, 1) if isinstance(f, Flag)]
     options = [a for a in flags if len(space.blocks[a - 1]) > 1] or flags
     if not flags:
         raise ValueError(f"{space.text()} has no Schubert classes")
+    if (w := _as_permutation(given)) is not None:  # it needs only to be told the factor
+        options = sorted({a - space.owners[a - 1][1] for a in options})
     if (len(options) > 1) if number is None else (number not in flags):
         raise ValueError(f"name the Picard generator of the Schubert class, one of {flags}")
+    if w is not None:
+        return _permutation_class(space, w, (number or options[0]) - 1)
     a, partition = (number or options[0]) - 1, integers(given, "the partition")
     if min(partition, default=0) < 0 or list(partition) != sorted(partition, reverse=True):
-        raise ValueError(f"{shown(list(partition))} is no partition: its parts must decrease")
+        raise ValueError(
+            f"{shown(list(partition))} is no partition: its parts must decrease; for a "
+            "permutation, pass Permutation([...])"
+        )
     block, partition = space.blocks[a], tuple(filter(None, partition))
     columns = space.owners[a][0].torus_rank - len(block)
     if len(partition) > len(block) or max(partition, default=0) > columns:

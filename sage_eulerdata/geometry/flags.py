@@ -15,6 +15,7 @@ from ..runtime import limits
 from .torus import FixedPoint, InvariantCurve, Line
 
 Partition = tuple[int, ...]
+Permutation = tuple[int, ...]
 _Subspaces = tuple[tuple[int, ...], ...]
 
 
@@ -41,6 +42,33 @@ def schur_functions(roots: Sequence[RingElement]) -> Callable[[Partition], RingE
         )
 
     return lambda partition: schur(partition, len(roots))
+
+
+def schubert_polynomials(roots: Sequence[RingElement]) -> Callable[[Permutation], RingElement]:
+    """
+    Return the function that gives each Schubert polynomial at these roots.
+
+    It uses the transition formula of Lascoux and Schützenberger, at the last descent `r`.
+    """
+
+    def swapped(w: Permutation, i: int, j: int) -> Permutation:
+        return tuple(w[{i: j, j: i}.get(k, k)] for k in range(len(w)))
+
+    @cache
+    def schubert(w: Permutation) -> RingElement:
+        if not descents(w):
+            return 1
+        r = descents(w)[-1] - 1
+        v = swapped(w, r, max(s for s in range(r, len(w)) if w[s] < w[r]))
+        covers = (i for i in range(r) if v[i] < v[r] and not any(v[i] < a < v[r] for a in v[i:r]))
+        return roots[r] * schubert(v) + sum(schubert(swapped(v, i, r)) for i in covers)
+
+    return schubert
+
+
+def descents(w: Permutation) -> list[int]:
+    """Return the places, counted from 1, after which the permutation goes down."""
+    return [k for k, (a, b) in enumerate(pairwise(w), 1) if a > b]
 
 
 @dataclass(frozen=True)

@@ -221,6 +221,8 @@ class Target(SageObject):
         Return a Schubert class; that of ``[k]`` is `c_k(Q)`.
 
         If there are several tautological bundles, it is the Schur function of `S_a^*`.
+        For a ``Permutation`` it is the Schubert polynomial in the Chern roots of the `S_a^*`, so
+        that the transposition of `k` and `k + 1` gives `c_1` of the dual subbundle of rank `k`.
 
         EXAMPLES::
 
@@ -228,6 +230,8 @@ class Target(SageObject):
             sage: X = Target("Gr(2,5)")
             sage: X.schubert_class([2, 1]) * X.schubert_class([1])
             sigma[3,1] + sigma[2,2]
+            sage: Target("Fl(1,2;3)").schubert_class(Permutation([2, 1, 3]))
+            H1
         """
         number = None if a is None else self._plain.generator_number(a)
         coordinates = class_names.schubert_class(self._plain, partition, number)
