@@ -20,9 +20,10 @@ from ..arithmetic.lattice import dot, plus, times, unit_vector
 from ..arithmetic.types import Form, Given
 from ..runtime.arguments import integer, integers, is_sequence, sequence, shown, warn
 from . import fans, standard_bundles, summands
+from .ambiguous_text import check_configuration
 from .bundle import Bundle
 from .space import Space
-from .space_text import parse_space, read_space
+from .space_text import matrix_in, parse_space, read_space
 from .spelling import plain
 from .summands import QUOTIENT, SUB, SYM, WEDGE, Sum
 
@@ -269,6 +270,8 @@ def _parse(space: Space, text: str) -> Sum:
     except RecursionError:
         raise ValueError(f"cannot read the bundle {shown(text)}: it is nested too deeply") from None
     reader.expect("$")
+    if not re.search("[a-zA-Z]", formula):
+        check_configuration(space, matrix_in(formula.replace("}", "]")))
     if reader.has_copies_of_omega and base is None:
         warn(
             f"in {shown(text)}, Omega^k is read as k copies of Omega, which k*Omega says plainly; "
@@ -310,7 +313,10 @@ def _read(space: Space, value: Given, is_item: bool = False) -> Sum:
     items = sequence(value, "the summands")
     if is_item or (space.picard_rank > 1 and items and all(map(_is_number, items))):
         return summands.line(space.vector(items, "the degree of a line bundle"))
-    return sum((_read(space, item, is_item=True) for item in items), Counter())
+    parts = [_read(space, item, is_item=True) for item in items]
+    if all(map(is_sequence, items)):
+        check_configuration(space, [summand.twist for part in parts for summand in part])
+    return sum(parts, Counter())
 
 
 def _is_number(value: Given) -> bool:

@@ -9,6 +9,7 @@ from ..arithmetic.types import Given
 from ..runtime import limits
 from ..runtime.arguments import integer, is_sequence, shown
 from . import fans
+from .ambiguous_text import check_charges, check_name
 from .flags import Flag, checked_flag
 from .space import Factor, Space
 from .spelling import plain
@@ -77,6 +78,7 @@ class _Reader:
             if not self._take(r"\)"):
                 raise self.error()
         else:
+            check_name(self.original, self.rest)
             for kind, pattern in _NAMES.items():
                 if match := self._take(pattern):
                     factors = _named(kind, *filter(None, match.groups()))
@@ -88,7 +90,7 @@ class _Reader:
         return factors
 
 
-def _matrix(text: str) -> list[list[int]]:
+def matrix_in(text: str) -> list[list[int]]:
     """Read rows that brackets, semicolons or line ends divide."""
     rows = (re.findall(r"[-+]?\d{1,100}", row) for row in re.split(r"[\]);\n]", text))
     return [list(map(int, row)) for row in rows if row]
@@ -100,7 +102,10 @@ def parse_space(text: str) -> Space:
     if re.fullmatch(rf"\s*[-+]?{_NUMBER}\s*", spelled):
         return Space((_projective(int(spelled)),))
     if re.fullmatch(r"(?:[\s\[\](),;]|[-+]?\d+(?![-+\d]))+", spelled):
-        return Space(tuple(fans.from_charges(_matrix(spelled))))
+        rows = matrix_in(spelled)
+        if "[[" not in spelled:
+            check_charges(text, rows)
+        return Space(tuple(fans.from_charges(rows)))
     is_unclear = re.search(r"\d\s+\d", spelled)
     reader = _Reader(text, re.sub(r"[{}]" if is_unclear else r"[\s{}]", "", spelled.lower()))
     try:
