@@ -1,15 +1,20 @@
-"""Known values, and seeded random input."""
+"""Known values, seeded random input, and spies on the engines."""
 
 import json
+from contextlib import contextmanager
+from functools import wraps
 from pathlib import Path
 
+import pytest
 from sage.rings.rational_field import QQ
 
 from sage_eulerdata import ConcavexBundle, MultiplicativeClass, Target
+from sage_eulerdata.euler_data.equivariant_mirror import EulerTerms
 from sage_eulerdata.euler_data.solver import LinearSolver
 from sage_eulerdata.graph_sum import integrals
 from sage_eulerdata.mirror.calabi_yau.problem import Problem
-from sage_eulerdata.mirror.projective import invariants
+from sage_eulerdata.mirror.projective import exact, invariants
+from sage_eulerdata.mirror.reconstruction import Reconstruction
 from sage_eulerdata.mirror.transformation import Transformation
 
 DATA = Path(__file__).parent / "data"
@@ -112,3 +117,40 @@ def forbid_work(monkeypatch):
         (LinearSolver, "term"),
     ]:
         monkeypatch.setattr(owner, name, None)
+
+
+# No cached answer reaches one of these, and no request that is 0 by its dimension alone.
+_ENGINE_STEPS = [
+    ("projective", invariants, "_residues"),
+    ("projective", invariants, "exact_invariants"),
+    ("projective", exact, "j_terms"),
+    ("slope 0", Problem, "residues"),
+    ("general", Transformation, "solve"),
+    ("graph sum", integrals, "fixed_loci"),
+    ("linear system", LinearSolver, "_append_term"),
+    ("equivariant mirror", EulerTerms, "_extend"),
+    ("reconstruction", Reconstruction, "_evaluate"),
+]
+
+
+@contextmanager
+def engines_run():
+    """
+    Yield a set that gains the name of each engine that computes in this process.
+
+    "equivariant mirror" finds Q_d. "reconstruction" adds marks to another engine's invariants.
+    """
+    names = set()
+
+    def spy(name, step):
+        @wraps(step)
+        def recorded(*arguments, **options):
+            names.add(name)
+            return step(*arguments, **options)
+
+        return recorded
+
+    with pytest.MonkeyPatch.context() as patch:
+        for name, owner, step in _ENGINE_STEPS:
+            patch.setattr(owner, step, spy(name, getattr(owner, step)))
+        yield names
