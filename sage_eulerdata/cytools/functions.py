@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from concurrent.futures import Executor
-from contextlib import nullcontext
 from fractions import Fraction
 from pathlib import Path
 
@@ -18,39 +17,57 @@ from ..runtime.interrupts import guarded
 from ..runtime.parallel import checked_executor
 from ..runtime.progress import rehearse
 from ..storage.checkpoints import checkpoints
+from .audit import Audit
+from .choice import Choice, choose
 from .geometry import Geometry
-from .saved_run import new_run
+from .saved_run import SavedRun, digest_of, region_key
+from .witness import Witness
 
 #: A curve class, with the number of a reference surface from dimension 4 on.
 Label = CurveClass | tuple[CurveClass, int]
 
 
 def _solve(
-    geometry: Geometry, region: Region, executor: Given, checkpoint: Given
+    geometry: Geometry, choice: Choice | None, executor: Given, checkpoint: Given
 ) -> dict[CurveClass, tuple[Number, ...]]:
-    executor, task = checked_executor(executor), f"degree {region.degree}"
-    lowest = geometry.curves.lowest_degree
+    """Return the invariants of at least the chosen classes, if the data passes its checks."""
+    executor, audit = checked_executor(executor), Audit(geometry)
+    if choice is None:
+        return {}
+    region, task = choice.region, f"degree {choice.wanted.degree}"
+    lowest = region.curves.lowest_degree
     if region.degree < lowest:
+        audit.check_classes(region, np.zeros((1, geometry.rank), int))
+        audit.warn(is_listing=region.classes is None)
         return {}
 
     def run(state: RunState, region: Region, executor: Executor | None = None) -> None:
+        witness = Witness(geometry, region)
+        audit.check_classes(region, witness.problem.expander.classes)
         try:
-            complete(state, task, geometry.problem(region), executor, integral=True)
+            if state.degree < region.degree:
+                complete(state, task, witness.problem, executor, True, witness.passenger)
         except FractionalError as error:
+            raise ValueError(f"{error}, which is no integer: {audit.suspect()}") from None
+        if not is_checked and (beta := witness.objection(state.values)):
             raise ValueError(
-                f"{error}, which is no integer: q, intnums and nefpart do not belong to one smooth "
-                "Calabi-Yau manifold in one basis, or generators lacks a class"
-            ) from None
+                f"the invariant of the class {beta} depends on the divisor with which it is "
+                f"computed: {audit.suspect()}"
+            )
 
-    saved, state = (None, RunState()) if checkpoint is None else new_run(geometry, region)
-    with checkpoints(saved, checkpoint) if saved else nullcontext():
-        if state.degree < region.degree:
-            if region.classes is None:
-                start = lowest * quick_degree(geometry.rank)
-                rehearse(
-                    task, lambda k: run(RunState(), region._replace(degree=k)), region.degree, start
-                )
-            run(state, region, executor)
+    saved = SavedRun("" if checkpoint is None else digest_of(geometry))
+    with checkpoints(saved, checkpoint):
+        key, state = saved.run_for(geometry, region)
+        is_checked = key in saved.checked
+        if state.degree < region.degree and region.classes is None:
+            start = lowest * quick_degree(geometry.rank)
+            rehearse(
+                task, lambda k: run(RunState(), region._replace(degree=k)), region.degree, start
+            )
+        run(state, region, executor)
+        if key == region_key(geometry, region):
+            saved.checked.add(key)
+    audit.warn(is_listing=region.classes is None)
     return state.values
 
 
@@ -118,12 +135,11 @@ def compute_gv(
     if prec is not None:
         integer(prec, "prec", 1)
     geometry = Geometry(generators, grading_vector, q, intnums, nefpart)
-    region = geometry.region(max_deg, min_points, target_points)
-    values = _solve(geometry, region, executor, checkpoint)
-    return _labelled(
-        geometry,
-        [{beta: own[k] for beta, own in values.items()} for k in range(len(geometry.surfaces))],
-    )
+    choice = choose(geometry, max_deg, min_points, target_points)
+    values = _solve(geometry, choice, executor, checkpoint)
+    classes = choice.selected(values) if choice else []
+    columns = [{beta: values[beta][k] for beta in classes} for k in range(len(geometry.surfaces))]
+    return _labelled(geometry, columns)
 
 
 @guarded
@@ -153,15 +169,16 @@ def compute_gw(
     if prec is not None:
         integer(prec, "prec", 1)
     geometry = Geometry(generators, grading_vector, q, intnums, nefpart)
-    region = geometry.region(max_deg, min_points, target_points)
-    values = _solve(geometry, region, executor, checkpoint)
-    columns: list[dict[CurveClass, Number]] = []
-    is_wanted = region.membership()
-    for k in range(len(geometry.surfaces)):
-        numbers = {beta: Fraction(own[k]) for beta, own in values.items()}
-        classes = region.curves.multiples(numbers, region.degree)
-        numbers = with_covers(numbers, int(geometry.dimension > 3), filter(is_wanted, classes))
-        columns.append(
-            dict(sorted(numbers.items(), key=lambda item: (region.curves.degree(item[0]), item[0])))
+    choice = choose(geometry, max_deg, min_points, target_points)
+    values = _solve(geometry, choice, executor, checkpoint)
+
+    if choice is None:
+        return []
+    classes = choice.selected(choice.wanted.curves.multiples(values, choice.wanted.degree))
+    columns = [
+        with_covers(
+            {b: Fraction(own[k]) for b, own in values.items()}, int(geometry.dimension > 3), classes
         )
+        for k in range(len(geometry.surfaces))
+    ]
     return _labelled(geometry, columns)

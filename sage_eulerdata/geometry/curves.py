@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 from heapq import heappop, heappush
 
@@ -20,6 +21,7 @@ from . import cones
 Filter = Callable[[Array, int], Array]
 _MAX_ENTRY = 2**31
 _FEW_EXTRA_GENERATORS = 12
+_LARGE_DEGREE, _DISTORTION = 16, Fraction(9, 8)
 _SHORT_LIST = 2**17  # needs no pace
 
 
@@ -79,6 +81,22 @@ class Curves:
                 is_kept[higher[index.find(keys[higher] - keys[row]) >= 0]] = False
         return Curves(tuple(self.generators[k] for k in np.flatnonzero(is_kept)), self.grading)
 
+    def coarsened(self, degree: int) -> tuple[Curves, int]:
+        """
+        Return the classes with a smaller grading, and a degree that includes those up to this one.
+
+        A series has a place for each degree, so large degrees would leave most of it empty.
+        """
+        degrees, scale = self.matrix @ np.array(self.grading), 1
+        while self.lowest_degree > max(_LARGE_DEGREE, 4 * scale):
+            grading = tuple(round(Fraction(scale * a, self.lowest_degree)) for a in self.grading)
+            pairs = set(zip((self.matrix @ np.array(grading)).tolist(), degrees.tolist()))
+            ratios = [Fraction(new, old) for new, old in pairs]
+            if 0 < max(ratios) <= _DISTORTION * min(ratios):
+                return Curves(self.generators, grading), int(degree * max(ratios))
+            scale += 1 + scale // 4
+        return self, degree
+
     @cached_property
     def _by_degree(self) -> dict[int, Array]:
         generators = self.matrix
@@ -119,7 +137,9 @@ class Curves:
         """
         task, width = _task(degree), len(self.grading)
         kind = self._entry_type(degree, lists_all=keep is None and paced)
-        generators = np.vstack(list(self._by_degree.values())).astype(kind)
+        # A generator beyond the degree need not fit the type.
+        usable = {t: own for t, own in self._by_degree.items() if t <= degree}
+        generators = np.vstack([self.matrix[:0], *usable.values()]).astype(kind)
         degrees, generator_keys = generators @ np.array(self.grading), keys_of(generators)
         # Generators are added in the order of their numbers, and ``lasts`` is the latest so far.
         zero = np.zeros((1, width), kind)
@@ -130,7 +150,7 @@ class Curves:
                     continue
                 if t:
                     parts = []
-                    for step in self._by_degree.keys() & {t - earlier for earlier in found}:
+                    for step in usable.keys() & {t - earlier for earlier in found}:
                         numbers = np.flatnonzero(degrees == step)
                         vectors, keys, lasts = found[t - step]
                         counts = np.searchsorted(lasts, numbers, "right")
@@ -143,7 +163,7 @@ class Curves:
                         parts.append((sums[kept], keys[rows] + generator_keys[which], which))
                     found[t] = _distinct(*map(np.concatenate, zip(*parts)))
                     found = {s: layer for s, layer in found.items() if s > t - degrees[-1]}
-                for step in self._by_degree:
+                for step in usable:
                     heappush(waiting, t + step)
                 if len(found[t][0]):
                     yield t, found[t][0]
@@ -187,6 +207,22 @@ class Curves:
             new = np.unique(lower[(lower >= 0) & ~is_part[lower]])
             is_part[new] = True
         return self.in_order(np.vstack([half[:1], half[is_part], target - half[is_part]]))
+
+    def closure(self, classes: Array) -> Array:
+        """Return some classes with all their parts, and perhaps a few more of no higher degree."""
+        layers, spare = [], 4 * len(classes) + 1000
+        for _, layer in self.layers(int((classes @ self.grading).max()), paced=False):
+            layers.append(layer)
+            if (spare := spare - len(layer)) < 0:
+                break
+        else:
+            return self.in_order(np.vstack(layers))
+        keys, is_top = keys_of(classes), np.ones(len(classes), bool)
+        index = KeySet(keys)
+        for step in steps("the generators", keys_of(self.matrix)):
+            is_top &= index.find(keys + step) < 0
+        tops = steps("the parts of these classes", classes[is_top].tolist())
+        return self.in_order(np.vstack([self.below(tuple(beta)) for beta in tops]))
 
     def classes(self, degree: int) -> list[CurveClass]:
         """Return the classes but 0 up to a degree, by degree and then by their entries."""

@@ -37,6 +37,11 @@ class Selection(NamedTuple):
             return None
         return self._replace(degree=self.curves.degree(top), top=top)
 
+    def coarsened(self) -> Selection:
+        """Return a request with a small grading that includes this one."""
+        curves, degree = self.curves.coarsened(self.degree)
+        return self._replace(curves=curves, degree=curves.degree(self.top) if self.top else degree)
+
     def text(self) -> str:
         """Return the request as the subject of a message."""
         return f"degree {self.top if self.top and self.top[1:] else self.degree}"

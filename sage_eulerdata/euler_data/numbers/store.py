@@ -168,23 +168,17 @@ class NumberStore:
         self, numbers: Numbers, marks: int, selection: Selection, instanton: bool
     ) -> dict[CurveClass, Scalar]:
         """Apply the multiple-cover formula, in whichever direction is needed."""
-        if not numbers.are_instanton_numbers:
-            if not instanton or not numbers.values:
-                return numbers.values
-            zero = self.graded.field.zero()
-            return without_covers(
-                {b: numbers.values.get(b, zero) for b in selection.wanted()}, marks
-            )
-
-        if selection.top:
-            return (
-                {selection.top: numbers.values.get(selection.top, 0)}
-                if instanton
-                else with_covers(numbers.values, marks, [selection.top])
-            )
         curves, degree = selection.curves, selection.degree
         values = {b: value for b, value in numbers.values.items() if curves.degree(b) <= degree}
-        return values if instanton else with_covers(values, marks, curves.multiples(values, degree))
+        if not numbers.are_instanton_numbers:
+            if not instanton or not values:
+                return values
+            zero = self.graded.field.zero()
+            return without_covers({b: values.get(b, zero) for b in selection.wanted()}, marks)
+        if instanton:
+            return values
+        classes = [selection.top] if selection.top else curves.multiples(values, degree)
+        return with_covers(values, marks, classes)
 
     def _engine(self, marks: Marks, selection: Selection) -> Engine:
         if self.space.is_projective_space and len(marks) < 2:
@@ -201,6 +195,8 @@ class NumberStore:
         if algorithm != MIRROR:
             return self._checked(marks, selection, algorithm, executor)
         engine = self._engine(marks, selection)
+        if engine is self._calabi_yau and selection.degree > engine.reach(marks, selection.curves):
+            selection = selection.coarsened()
 
         def trial(degree: int) -> None:
             if smaller := selection.scaled(degree):

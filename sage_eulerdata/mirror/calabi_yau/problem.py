@@ -42,12 +42,11 @@ class Expander(Protocol):
 
 
 class Region(NamedTuple):
-    """The classes up to a degree, or only those listed. A closed list has all parts of each."""
+    """The classes up to a degree, or only those listed, among which are all parts of each."""
 
     curves: Curves
     degree: int
     classes: Array | None = None
-    is_closed: bool = True
 
     def membership(self) -> Callable[[CurveClass], bool]:
         """Return the test whether a curve class lies in the region."""
@@ -88,7 +87,7 @@ class Problem:
         self.grading = np.array(region.curves.grading)
         with tuned_numpy():
             self.expander = expander(region)
-            self.chart = self._cheaper_chart(forms) if region.is_closed else None
+            self.chart = self._cheaper_chart(forms)
             if self.chart and region.classes is not None:
                 self.expander = expander(Region(region.curves, region.degree))
         self.keys = None if region.classes is None else KeySet(keys_of(region.classes))

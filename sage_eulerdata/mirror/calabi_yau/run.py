@@ -7,7 +7,7 @@ from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
-from math import ceil, lcm, log2
+from math import ceil, lcm, log2, prod
 from typing import NamedTuple
 
 import numpy as np
@@ -99,11 +99,24 @@ class RunState:
         )
 
 
+@dataclass
+class Passenger:
+    """A further prime that shares the tables of the first batch, and has no part in the lifting."""
+
+    prime: int
+    residues: Table | None = None
+
+
 def complete(
-    state: RunState, task: str, problem: Problem, executor: Executor | None, integral: bool = False
+    state: RunState,
+    task: str,
+    problem: Problem,
+    executor: Executor | None,
+    integral: bool = False,
+    passenger: Passenger | None = None,
 ) -> RunState:
     """Fill ``state`` for the problem's region. If this is interrupted, ``state`` stays valid."""
-    run = _Run(state, task, problem, executor, integral)
+    run = _Run(state, task, problem, executor, integral, passenger)
     with run.supply:
         run_tasks(run.next_task, run.accept, executor)
     return state
@@ -117,7 +130,9 @@ class _Run:
         problem: Problem,
         executor: Executor | None,
         integral: bool,
+        passenger: Passenger | None,
     ) -> None:
+        self.passenger, self.waiting = passenger, [passenger.prime] if passenger else []
         self.state, self.problem, self.integral = state, problem, integral
         self.digits, self.prime_bits = Digits(0), log2(problem.allowed_primes.stop)
         self.residues = state.unfinished  # a checkpoint may put another run's into the state
@@ -137,20 +152,24 @@ class _Run:
             problem.allowed_primes,
             used,
             executor,
-            problem.denominator,
+            problem.denominator * prod(self.waiting),
             first,
             1 if problem.chart else _FEWEST_PRIMES,
         )
 
     def next_task(self) -> Task[tuple[int, ...], Timed[Table]] | None:
         primes = self.supply.take(self.expected_bits)
-        return (
-            Task(tuple(primes), partial(timed, self.problem.residues, primes)) if primes else None
-        )
+        if not primes:
+            return None
+        batch, self.waiting = primes + self.waiting, []
+        return Task(tuple(primes), partial(timed, self.problem.residues, batch))
 
     def accept(self, primes: tuple[int, ...], result: Timed[Table]) -> bool:
-        state, before = self.state, self.residues
-        table = stacked([before.table, result.value] if before else [result.value])
+        state, before, (classes, values) = self.state, self.residues, result.value
+        new = Table(classes, values[: len(primes)])
+        if self.passenger and len(values) > len(primes):
+            self.passenger.residues = Table(classes, values[-1:].copy())
+        table = stacked([before.table, new] if before else [new])
         degrees = table.classes @ self.problem.grading
         order = np.lexsort((*table.classes.T[::-1], degrees))
         table, degrees = Table(table.classes[order], table.values[:, order]), degrees[order]
@@ -162,7 +181,7 @@ class _Run:
         self.digits.extend(
             everything[done:], table.values[done:].reshape(len(everything) - done, size)
         )
-        self._test_known(primes, result.value)
+        self._test_known(primes, new)
         self.residues = state.unfinished = Unfinished(everything, table)
         self._lift(table, degrees)
         if state.degree >= self.problem.region.degree:
