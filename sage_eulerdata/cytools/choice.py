@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arithmetic.types import Array, CurveClass, Given
+from ..geometry.cones import positive_form
 from ..geometry.curves import Curves
 from ..mirror.calabi_yau.problem import Region
 from ..runtime import limits
@@ -42,7 +43,11 @@ def _degree_with(curves: Curves, points: int) -> int:
 
 
 def _listed(curves: Curves, wanted: Array, closed: Array) -> Choice:
-    return Choice(Region.of(curves, wanted), Region.of(curves.coarsened(0)[0], closed))
+    region = Region.of(curves.coarsened(0)[0], closed)
+    if region.degree > 16 * len(closed) and (form := positive_form(curves.generators)):
+        other = Region.of(Curves(curves.generators, form), closed)  # any grading orders a list
+        region = min(region, other, key=lambda own: own.degree)
+    return Choice(Region.of(curves, wanted), region)
 
 
 def _targets(target_points: Given, rank: int) -> Array | None:

@@ -163,9 +163,9 @@ class Curves:
                         parts.append((sums[kept], keys[rows] + generator_keys[which], which))
                     found[t] = _distinct(*map(np.concatenate, zip(*parts)))
                     found = {s: layer for s, layer in found.items() if s > t - degrees[-1]}
-                for step in usable:
-                    heappush(waiting, t + step)
                 if len(found[t][0]):
+                    for step in usable:
+                        heappush(waiting, t + step)
                     yield t, found[t][0]
                 pace.reach(t)
 
