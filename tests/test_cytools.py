@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from helpers import GEOMETRIES, geometry
+from helpers import GEOMETRIES, engines_run, geometry
 
 from sage_eulerdata import ConcavexBundle, EulerData, Target, compute_gv, compute_gw
 from sage_eulerdata.mirror.calabi_yau.problem import Problem
@@ -20,6 +20,7 @@ def known_values(entry):
     return {(tuple(beta), i): int(value) for (beta, i), value in entry["values"]}
 
 
+@pytest.mark.filterwarnings("error::UserWarning")
 @pytest.mark.parametrize("name", GEOMETRIES)
 def test_known_values(name):
     entry, arguments = geometry(name)
@@ -122,7 +123,7 @@ def test_inconsistent_input(change, message):
         compute_gv(**{**BICUBIC, "max_deg": 6, **change})
 
 
-def test_the_recipe_for_cytools():
+def test_the_recipe_for_cytools(monkeypatch):
     os.environ["CYTOOLS_NO_UPDATE_CHECK"] = "1"
     cytools = pytest.importorskip("cytools")
     vertices = [[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, 0], [0, 0, 0, 1], [-1, -2, -8, -12]]
@@ -136,4 +137,9 @@ def test_the_recipe_for_cytools():
         intnums=cy.intersection_numbers(in_basis=True),
         max_deg=6,
     )
-    assert dict(found) == cy.compute_gvs(max_deg=6, grading_vec=grading).dok != {}
+    expected = cy.compute_gvs(max_deg=6, grading_vec=grading).dok
+    assert dict(found) == expected != {}
+    monkeypatch.setattr("cygv.compute_gv", compute_gv)
+    with engines_run() as engines:
+        assert cy.compute_gvs(max_deg=6, grading_vec=grading).dok == expected
+    assert engines == {"slope 0"}
