@@ -25,7 +25,7 @@ _LARGEST_ENTRY = 2**20
 def integer_array(value: Given, name: str, dimensions: int, width: int | None = None) -> Array:
     """Return integers as an array, whose rows have ``width`` entries if that is given."""
     try:
-        array = np.array(value.numpy() if hasattr(value, "nrows") else value)
+        array = np.array(list(map(list, value)) if hasattr(value, "nrows") else value)
     except (ValueError, TypeError):
         raise ValueError(f"the rows of {name} must have equal lengths") from None
     if array.dtype.kind == "b":
