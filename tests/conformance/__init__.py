@@ -1,0 +1,1 @@
+"""The geometries and the routes of ``test_conformance``."""
