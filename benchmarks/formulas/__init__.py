@@ -1,0 +1,1 @@
+"""Short computations of the benchmark's values that share no code with the package."""
