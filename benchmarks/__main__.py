@@ -2,146 +2,52 @@
 Time the package beside cygv and Singular: ``python -m benchmarks [WORD ...]``.
 
 With words, only the rows whose titles contain one of them are run. The exit status is 1 if
-two computations disagree. A missed target is only reported.
+a value is wrong or a target is missed, and 2 if no row has one of the words.
 """
 
 from __future__ import annotations
 
-import json
-import subprocess
 import sys
-from functools import cache
-from pathlib import Path
-from typing import Any, NamedTuple
 
-from .cases import read_geometry
-
-MEMORY_TARGET = 1024
-REPEAT_WITHIN_SECONDS = 25
+from .checks import checks_of
+from .comparison import Check, compare
+from .measurement import measure
+from .rows import MEMORY_TARGET, ROWS, Row, Shared
 
 
-class Row(NamedTuple):
-    """``case`` should be at least ``target`` times as fast as ``reference``."""
-
-    title: str
-    case: str
-    reference: str
-    target: float | None
-    agrees_with: str | None = None  # a case whose values these begin with, or the other way round
-
-
-def against_cygv(title: str, degree: int, summands: str, target: float | None) -> Row:
-    peer = f"cygv:{degree}:{summands}"
-    return Row(f"{title} to degree {degree}", f"threefold:{degree}:{summands}", peer, target, peer)
-
-
-def geometry(name: str, target: float | None, degree: int | None = None) -> Row:
-    """Both programs on the same arguments, by default at the file's own degree."""
-    degree = degree or read_geometry(name)["benchmark_degree"]
-    peer = f"cygv_file:{name}:{degree}"
-    return Row(f"{name} to degree {degree}", f"file:{name}:{degree}", peer, target, peer)
-
-
-def against_singular(title: str, case: str, agrees_with: str | None = None) -> Row:
-    return Row(title, case, "singular:4", 1, agrees_with)
-
-
-ROWS = [
-    against_cygv("quintic", 200, "5", 60),
-    against_cygv("quintic", 400, "5", 200),
-    Row("quintic to degree 2000", "threefold:2000:5", "cygv:400:5", 1, "cygv:400:5"),
-    # Timed right after its reference, because a machine's speed drifts over minutes.
-    Row(
-        "two cores: quintic to 2000", "parallel:2000:2", "threefold:2000:5", 1.6, "threefold:2000:5"
-    ),
-    *(against_cygv(f"threefold {s}", 200, s, None) for s in ("3:3", "4:2", "3:2:2", "2:2:2:2")),
-    Row("local P^2 to degree 200", "threefold:200:-3", "threefold:200:5", None),
-    against_singular("quintic K_4", "quintic_number:4", "singular:4"),
-    against_singular("O(6) to degree 50", "chern:6:50", "chern:6:7"),
-    against_singular("O(10) to degree 30", "chern:10:30", "chern:10:7"),
-    Row("doubling: quintic 500 to 1000", "threefold:1000:5", "threefold:500:5", 1 / 10),
-    Row("doubling: O(6) 25 to 50", "chern:6:50", "chern:6:25", 1 / 20, "chern:6:25"),
-    Row("Table 5-1", "table", "singular:2", 1),
-    against_singular("Table 5-1, linear system", "table_linear", "table"),
-    against_singular("generic Q_1 to Q_5, quintic", "generic_terms"),
-    against_singular("generic linear system, O(-3)", "generic_linear", "generic_mirror"),
-    against_singular("plane curves of degree 60", "curves:2:60"),
-    against_singular("space curves of degree 10", "curves:3:10"),
-    against_singular("Todd class to degree 15", "todd:15", "todd:7"),
-    against_singular("231 Chern numbers", "chern_numbers"),
-    against_singular("sextic fourfold to degree 200", "fourfold:200", "fourfold:4"),
-    against_singular("lines in P^301", "lines:301"),
-    against_singular("local curve in degree 25", "local_curve:25"),
-    against_singular("O(3,2) on P1 x P1 to 12", "numbers:P1xP1:O(3,2):chern:12"),
-    against_singular("O(5) on Gr(2,4) to 12", "numbers:Gr(2,4):O(5):chern:12"),
-    against_singular("Todd of O(1,1) on P1 x P2 to 5", "numbers:P1xP2:O(1,1):todd:5"),
-    *(geometry(name, 100) for name in ("bicubic", "P11169", "P11222", "cy4_P1111812")),
-    *(geometry(name, 30) for name in ("P112812", "tetraquadric", "cicy7447", "ks_h5_113")),
-    *(geometry(name, 10) for name in ("ks_h7_51", "ks_h9", "ks_h20", "ks_h113")),
-    geometry("bicubic", None, 80),
-    geometry("ks_h9", None, 14),
-    against_singular(
-        "bicubic to degree 100", "instantons:P2xP2:O(3,3):100", "instantons:P2xP2:O(3,3):9"
-    ),
-    against_singular("O(10) on P(1,1,1,2,5) to 1000", "instantons:P(1,1,1,2,5):O(10):1000"),
-    against_singular("O(1)^7 on Gr(2,7) to 100", "instantons:Gr(2,7):O(1)^7:100"),
-    against_singular("O(1)^6 on Gr(3,6) to 30", "instantons:Gr(3,6):O(1)^6:30"),
-    against_singular("wedge(2,Q)(1) on Gr(2,5) to 20", "instantons:Gr(2,5):wedge(2,Q)(1):20"),
-    Row(
-        "two cores: bicubic to 150",
-        "parallel_bicubic:150:2",
-        "instantons:P2xP2:O(3,3):150",
-        None,
-        "instantons:P2xP2:O(3,3):150",
-    ),
-    against_singular("1392 cubics on Fl(1,3;4)", "flag_cubics"),
-    against_singular("P1 x P1 through 59 points", "bidegree:15"),
-    against_singular("quartics in Gr(2,4)", "grassmannian_curves:4"),
-    against_singular("quantum products of Gr(3,7)", "products:Gr(3,7)"),
-    against_singular("septic with [2, 2] to 200", "septic:200", "septic:5"),
-]
-
-
-def run_once(case: str) -> Any:
-    command = [sys.executable, "-m", "benchmarks.cases", case]
-    done = subprocess.run(command, cwd=Path(__file__).parents[1], capture_output=True, text=True)
-    if done.returncode:
-        sys.exit(f"{case} failed (cygv and Singular must be installed):\n{done.stderr}")
-    return json.loads(done.stdout)
-
-
-@cache
-def measure(case: str) -> Any:
-    """Run a case up to five times, each from cold caches, and return the fastest run."""
-    runs = [run_once(case)]
-    while len(runs) < 5 and sum(run["seconds"] for run in runs) < REPEAT_WITHIN_SECONDS:
-        runs.append(run_once(case))
-    return min(runs, key=lambda run: run["seconds"])
+def passes(row: Row) -> bool:
+    """Measure and check a row, and print the outcome."""
+    own, other = measure(row.case), measure(row.reference)
+    ratio, missed = other.seconds / own.seconds, []
+    if row.target:
+        limits = {"time": ratio >= row.target, "memory": own.megabytes < MEMORY_TARGET}
+        missed = [name for name, is_met in limits.items() if not is_met]
+    outcome = f"MISSED {' and '.join(missed)}" if missed else "met"
+    print(
+        f"{row.title:32}{own.seconds:8.3f}{own.megabytes:6.0f}  {row.reference:30}"
+        f"{other.seconds:8.3f}{ratio:9.3g}{f'{row.target:8.3g}  {outcome}' if row.target else ''}",
+        flush=True,
+    )
+    checks = checks_of(row.case)
+    if row.shared is not Shared.NONE:
+        checks.append(Check(row.reference, lambda: other.values, row.shared is Shared.SOME))
+    verdict, yardstick = (
+        compare(own.values, checks),
+        compare(other.values, checks_of(row.reference)),
+    )
+    print(f"    {verdict.text}\n    reference: {yardstick.text}", flush=True)
+    return verdict.is_right and yardstick.is_right and not missed
 
 
 def main(words: list[str]) -> int:
+    rows = [row for row in ROWS if not words or any(word in row.title for word in words)]
+    if not rows:
+        print(f"no row mentions {' or '.join(words)}", file=sys.stderr)
+        return 2
     print(f"{'':32}{'seconds':>8}{'MB':>6}  {'against':30}{'seconds':>8}{'ratio':>9}{'target':>8}")
-    status = 0
-    for row in ROWS:
-        if words and not any(word in row.title for word in words):
-            continue
-        own, other = measure(row.case), measure(row.reference)
-        ratio, notes = other["seconds"] / own["seconds"], []
-        if row.target:
-            is_met = ratio >= row.target and own["megabytes"] < MEMORY_TARGET
-            notes.append("met" if is_met else "MISSED")
-        if row.agrees_with:
-            pairs = list(zip(own["values"], measure(row.agrees_with)["values"]))
-            agree = bool(pairs) and all(a == b for a, b in pairs)
-            notes.append(f"{len(pairs)} values agree" if agree else "VALUES DIFFER")
-            status |= not agree
-        print(
-            f"{row.title:32}{own['seconds']:8.3f}{own['megabytes']:6.0f}  {row.reference:30}"
-            f"{other['seconds']:8.3f}{ratio:9.3g}{f'{row.target:.3g}' if row.target else '':>8}"
-            f"  {', '.join(notes)}",
-            flush=True,
-        )
-    return status
+    if failed := [row.title for row in rows if not passes(row)]:
+        print(f"FAILED: {'; '.join(failed)}")
+    return int(bool(failed))
 
 
 if __name__ == "__main__":

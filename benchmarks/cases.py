@@ -1,12 +1,11 @@
 """
 The timed computations. ``python -m benchmarks.cases NAME`` runs one, in a process of its own.
 
-It prints the seconds without imports, the peak memory, and hashes of the values, as JSON.
+It prints the seconds without imports, the peak memory, and the values, as JSON.
 """
 
 from __future__ import annotations
 
-import hashlib
 import json
 import os
 import re
@@ -15,13 +14,18 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterable
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import Executor, ProcessPoolExecutor
 from importlib import import_module
 from multiprocessing import get_context
-from pathlib import Path
-from typing import Any
 
-Work = Callable[[], Iterable[Any]]
+from .published import read_geometry
+from .values import Key, Label, encoded, terms
+
+#: Numbers or polynomials with their labels. A generator is read only after the clock has stopped.
+Results = Iterable[tuple[Label, object]]
+Work = Callable[[], Results]
+#: At these torus weights the generic terms are compared with the linear system's.
+WEIGHTS = [2, 13, 97, 701, 5003]
 TABLE_5_1 = range(6, 11)
 
 
@@ -35,27 +39,21 @@ def cygv(summands: list[int], degree: int) -> Work:
     ends = [sum(summands[:k]) for k in range(len(summands) + 1)]
     partition = [list(range(a, b)) for a, b in zip(ends, ends[1:])] if summands[1:] else None
     arguments = ([[1]], [1], [[1] * (n + 1)], {(0, 0, 0): prod(summands)})
-    return lambda: [v for _, v in sorted(compute_gv(*arguments, max_deg=degree, nefpart=partition))]
-
-
-def read_geometry(name: str) -> Any:
-    """One of the Calabi-Yau manifolds that the tests use."""
-    folder = Path(__file__).parents[1] / "tests" / "data" / "calabi_yau"
-    return json.loads((folder / f"{name}.json").read_text())
+    return lambda: sorted(compute_gv(*arguments, max_deg=degree, nefpart=partition))
 
 
 def from_file(package: str, name: str, degree: int) -> Work:
-    """``compute_gv`` of either package. The values are compared as one."""
+    """``compute_gv`` of either package."""
     compute_gv, entry = import_module(package).compute_gv, read_geometry(name)
     arguments = {key: entry[key] for key in ("generators", "grading_vector", "q", "nefpart")}
     intnums = {tuple(row[:3]): row[3] for row in entry["intnums"]}
-    return lambda: [sorted(compute_gv(**arguments, intnums=intnums, max_deg=degree))]
+    return lambda: sorted(compute_gv(**arguments, intnums=intnums, max_deg=degree))
 
 
 def singular(degree: int) -> Work:
     """``rationalCurve`` of schubert.lib, timed by Singular itself, after it has loaded."""
 
-    def work() -> list[Any]:
+    def work() -> Results:
         script = (
             'LIB "schubert.lib"; ring r = 0, x, dp; system("--ticks-per-sec", 1000); '
             f"int start = rtimer; rationalCurve({degree}); rtimer - start; quit;"
@@ -63,7 +61,7 @@ def singular(degree: int) -> Work:
         output = subprocess.run(["Singular", "-q"], input=script, capture_output=True, text=True)
         value, ticks = re.findall(r"^[\d/]+$", output.stdout, re.MULTILINE)
         OWN_CLOCK.append(int(ticks) / 1000)
-        return [value]
+        return [(degree, value)]
 
     return work
 
@@ -75,71 +73,91 @@ def ours(name: str, *numbers: int | str) -> Work:
     """A computation of this package."""
     from sage_eulerdata import ConcavexBundle, EulerData, MultiplicativeClass, StableMaps, Target
 
-    def data(n: int, *summands: int, b: str = "euler") -> Any:
+    def data(n: int, *summands: int, b: str = "euler") -> EulerData:
         return EulerData(ConcavexBundle(n, summands), b)
 
-    def threefold(degree: int, *summands: int) -> Any:
+    def threefold(degree: int, *summands: int) -> Results:
         n = sum(map(abs, summands)) - 1
-        return data(n, *summands).instanton_numbers(degree).values()
+        return data(n, *summands).instanton_numbers(degree).items()
 
-    def parallel(degree: int, jobs: int) -> Any:
+    def parallel(degree: int, jobs: int) -> Results:
         with ProcessPoolExecutor(jobs, get_context("fork")) as pool:
-            return data(4, 5).instanton_numbers(degree, executor=pool).values()
+            return data(4, 5).instanton_numbers(degree, executor=pool).items()
 
-    def table(algorithm: str) -> list[Any]:
-        rows = (data(4, k, b="chern").intersection_numbers(3, algorithm) for k in TABLE_5_1)
-        return [value for row in rows for value in row.values()]
+    def table(algorithm: str) -> Results:
+        rows = ((k, data(4, k, b="chern").intersection_numbers(3, algorithm)) for k in TABLE_5_1)
+        return [((k, d), value) for k, row in rows for d, value in row.items()]
 
-    def curves(n: int, degree: int) -> list[Any]:
+    def curves(n: int, degree: int) -> Results:
         space = StableMaps(n, degree)
-        return [space.integrate(space.incidence(2) ** space.dimension())]
+        return [((), space.integrate(space.incidence(2) ** space.dimension()))]
 
-    def generic_terms() -> list[Any]:
+    def generic_terms() -> Results:
         quintic = data(4, 5)
-        return [bool(quintic[d]) for d in range(1, 6)]
+        found = [(d, term) for d in range(1, 6) if (term := quintic[d])]
+        return ((d, term.specialize(WEIGHTS).lift()) for d, term in found)
 
-    def instantons(target: str, bundle: str, degree: int, executor: Any = None) -> Any:
+    def special_terms() -> Results:
+        quintic = EulerData(ConcavexBundle(4, [5]), weights=WEIGHTS)
+        return [(d, quintic.term(d, "linear_system").lift()) for d in range(1, 6)]
+
+    def instantons(
+        target: str, bundle: str, degree: int, executor: Executor | None = None
+    ) -> Results:
         return (
             EulerData(ConcavexBundle(target, bundle))
             .instanton_numbers(degree, executor=executor)
-            .values()
+            .items()
         )
 
-    def parallel_bicubic(degree: int, jobs: int) -> Any:
+    def parallel_bicubic(degree: int, jobs: int) -> Results:
         with ProcessPoolExecutor(jobs, get_context("fork")) as pool:
             return instantons("P2 x P2", "O(3,3)", degree, pool)
 
-    def listing(target: str, bundle: str, b: str, degree: int) -> Any:
-        return EulerData(ConcavexBundle(target, bundle), b).intersection_numbers(degree).values()
+    def listing(target: str, bundle: str, b: str, degree: int) -> Results:
+        return EulerData(ConcavexBundle(target, bundle), b).intersection_numbers(degree).items()
 
-    def local_curve(degree: int) -> list[Any]:
+    def local_curve(degree: int) -> Results:
         space, b = StableMaps(1, degree), MultiplicativeClass
         normal = space.multiplicative_class([1], b.segre(1))
-        return [space.integrate(normal * space.multiplicative_class([-3], b.chern(-1)))]
+        return [((), space.integrate(normal * space.multiplicative_class([-3], b.chern(-1))))]
 
-    def meeting(target: str, beta: Any, *classes: tuple[str, int]) -> list[Any]:
+    def meeting(target: str, beta: int | Key, *classes: tuple[str, int]) -> Results:
         space = StableMaps(target, beta)
-        return [space.integrate(space.prod(space.incidence(a) ** k for a, k in classes))]
+        return [((), space.integrate(space.prod(space.incidence(a) ** k for a, k in classes)))]
 
-    def products(target: str) -> list[Any]:
+    def products(target: str) -> Results:
         basis = Target(target).quantum_cohomology().basis()
-        return [a * b for a in basis for b in basis]
+        found = [(a, b, a * b) for a in basis for b in basis]
+        rows = int(re.findall(r"\d+", target)[0])
 
-    computations: dict[str, Callable[..., Iterable[Any]]] = {
+        def shape(element: object) -> Key:
+            parts = re.findall(r"\d+", str(element).partition("sigma")[2])
+            return (*map(int, parts), *[0] * (rows - len(parts)))
+
+        return (
+            ((shape(a), shape(b), shape(c)), coefficient)
+            for a, b, product in found
+            for c, coefficient in zip(basis, product.coefficients())
+            if coefficient
+        )
+
+    computations: dict[str, Callable[..., Results]] = {
         "threefold": threefold,
         "parallel": parallel,
-        "quintic_number": lambda d: [data(4, 5).intersection_number(d)],
-        "chern": lambda k, degree: data(4, k, b="chern").intersection_numbers(degree).values(),
+        "quintic_number": lambda d: [(d, data(4, 5).intersection_number(d))],
+        "chern": lambda k, degree: data(4, k, b="chern").intersection_numbers(degree).items(),
         "table": lambda: table("mirror"),
         "table_linear": lambda: table("linear_system"),
         "generic_terms": generic_terms,
-        "generic_linear": lambda: [data(2, -3).term(3, "linear_system").lift()],
-        "generic_mirror": lambda: [data(2, -3)[3].lift()],
+        "special_terms": special_terms,
+        "generic_linear": lambda: [(3, data(2, -3).term(3, "linear_system").lift())],
+        "generic_mirror": lambda: [(3, data(2, -3)[3].lift())],
         "curves": curves,
-        "todd": lambda degree: data(4, 5, b="todd").intersection_numbers(degree).values(),
-        "chern_numbers": lambda: StableMaps(4, 3).chern_numbers([5]).values(),
-        "fourfold": lambda degree: data(5, 6).instanton_numbers(degree, [2]).values(),
-        "lines": lambda n: [data(n, 2 * n - 3).intersection_number(1)],
+        "todd": lambda degree: data(4, 5, b="todd").intersection_numbers(degree).items(),
+        "chern_numbers": lambda *how: StableMaps(4, 3).chern_numbers([5], *how).items(),
+        "fourfold": lambda degree: data(5, 6).instanton_numbers(degree, [2]).items(),
+        "lines": lambda n: [((), data(n, 2 * n - 3).intersection_number(1))],
         "local_curve": local_curve,
         "numbers": listing,
         "instantons": instantons,
@@ -148,15 +166,20 @@ def ours(name: str, *numbers: int | str) -> Work:
         "bidegree": lambda d: meeting("P1 x P1", (d, d), ("pt", 4 * d - 1)),
         "grassmannian_curves": lambda d: meeting("Gr(2,4)", d, ("sigma[2]", 4 * d + 1)),
         "products": products,
-        "septic": lambda degree: data(6, 7).instanton_numbers(degree, [2, 2]).values(),
+        "septic": lambda degree: data(6, 7).instanton_numbers(degree, [2, 2]).items(),
     }
     return lambda: computations[name](*numbers)
 
 
-def main(case: str) -> None:
-    """Run a case written as ``name:argument:argument...``."""
+def parsed(case: str) -> tuple[str, list[int | str]]:
+    """Return the name and the arguments of a case written as ``name:argument:argument...``."""
     name, *rest = case.split(":")
-    numbers: list[Any] = [int(word) if word.lstrip("-").isdigit() else word for word in rest]
+    return name, [int(word) if word.lstrip("-").isdigit() else word for word in rest]
+
+
+def main(case: str) -> None:
+    """Run a case and print its measurement."""
+    name, numbers = parsed(case)
     if name == "cygv":
         work = cygv(numbers[1:], numbers[0])
     elif name.endswith("file"):
@@ -167,18 +190,15 @@ def main(case: str) -> None:
         cores = sorted(os.sched_getaffinity(0))
         os.sched_setaffinity(0, cores[-numbers[1] :] if name.startswith("parallel") else cores[-1:])
     start = time.perf_counter()
-    values = list(work())
+    results = work()
     seconds = time.perf_counter() - start
     peak = max(
         resource.getrusage(w).ru_maxrss for w in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
     )
     sys.set_int_max_str_digits(0)
-    hashes = [hashlib.sha256(str(value).encode()).hexdigest()[:16] for value in values]
-    print(
-        json.dumps(
-            {"seconds": (OWN_CLOCK or [seconds])[0], "megabytes": peak / 1024, "values": hashes}
-        )
-    )
+    values = encoded(dict(term for result in results for term in terms(*result)))
+    seconds = (OWN_CLOCK or [seconds])[0]
+    print(json.dumps({"seconds": seconds, "megabytes": peak / 1024, "values": values}))
 
 
 if __name__ == "__main__":

@@ -1,0 +1,147 @@
+"""The untimed checks of each case. None of them runs the engine that the case times."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from functools import cache, partial
+
+from . import measurement, published
+from .cases import TABLE_5_1, parsed
+from .comparison import Check
+from .formulas import bicubic, classical, one_parameter, tree_sum
+from .values import Key, Values
+
+_SPACES = {"P4": ((1, 5),), "P1xP1": ((1, 2),) * 2, "P1xP2": ((1, 2), (1, 3)), "Gr(2,4)": ((2, 4),)}
+_CLASSES = {"chern": tree_sum.chern, "todd": tree_sum.todd}
+
+
+def _published(known: published.Known) -> Check:
+    return Check(f"tests/data ({known.source})", lambda: known.values, is_partial=True)
+
+
+def _first_degrees(degree: int, file: str, **fields: object) -> Check:
+    source, values = published.find(file, "instanton_numbers", **fields)
+    return _published(published.Known(source, {d: n for d, n in values.items() if d[0] <= degree}))
+
+
+def _engine(name: str, case: str) -> Check:
+    return Check(name, lambda: measurement.run_once(case).values)
+
+
+def _number(source: str, value: Callable[[], Fraction | int], is_modular: bool = False) -> Check:
+    return Check(source, lambda: {(): value()}, is_modular=is_modular)
+
+
+@cache
+def _instanton_numbers(weights: Key, summands: Key, degree: int, squares: int) -> Values:
+    periods = one_parameter.complete_intersection(weights, summands, degree)
+    return one_parameter.instanton_numbers(periods, squares)
+
+
+def _periods(weights: Sequence[int], summands: Key, degree: int, squares: int = 0) -> Check:
+    expected = partial(_instanton_numbers, tuple(weights), summands, degree, squares)
+    return Check("the periods", expected, is_modular=True)
+
+
+def _grassmannian(k: int, n: int, bundle: one_parameter.Lines, degree: int) -> Check:
+    periods = partial(one_parameter.grassmannian_threefold, k, n, bundle, degree)
+    return Check("the periods", lambda: one_parameter.instanton_numbers(periods()), is_modular=True)
+
+
+def _bicubic(degree: int) -> Check:
+    return Check("the periods", partial(bicubic.instanton_numbers, degree), is_modular=True)
+
+
+def _trees(space: str, line: Key, b: str, degree: int) -> Check:
+    expected = partial(tree_sum.class_integrals, _SPACES[space], line, _CLASSES[b], degree)
+    return Check("the tree sum", expected, is_modular=True)
+
+
+def _cycles(k: int, n: int, degree: int) -> Check:
+    return _number("the tree sum", partial(tree_sum.curves_meeting_cycles, k, n, degree), True)
+
+
+def _points(form: Sequence[Key], anticanonical: Key, beta: Key) -> Check:
+    count = partial(classical.curves_through_points, form, anticanonical, beta)
+    return _number("Kontsevich's recursion", count)
+
+
+def _quintic_number(d: int) -> Check:
+    source, counts = published.find("values", "instanton_numbers", n=4, bundle=[5])
+    value = sum(counts[(d // k,)] / k**3 for k in range(1, d + 1) if d % k == 0)
+    return _published(published.Known(source, {(d,): value}))
+
+
+def _table() -> Check:
+    rows = {k: published.find("values", "chern", n=4, bundle=[k]) for k in TABLE_5_1}
+    values = {(k, d, (k - 5) * d): v for k, row in rows.items() for (d,), v in row.values.items()}
+    return Check(f"tests/data ({rows[6].source})", lambda: values)
+
+
+def checks_of(case: str) -> list[Check]:
+    """Return the checks of a case. They compute nothing until they are applied."""
+    name, arguments = parsed(case)
+    match name, *arguments:
+        case ("threefold" | "cygv", degree, *summands):
+            return [_periods([1] * sum(map(abs, summands)), tuple(summands), degree)]
+        case ("parallel", degree, _):
+            return checks_of(f"threefold:{degree}:5")
+        case ("quintic_number" | "singular", d):
+            return [_quintic_number(d)]
+        case ("fourfold", degree):
+            known = _first_degrees(degree, "values", n=5, bundle=[6])
+            return [_periods([1] * 6, (6,), degree, squares=1), known]
+        case ("septic", degree):
+            return [_periods([1] * 7, (7,), degree, squares=2)]
+        case ("instantons", "P(1,1,1,2,5)", "O(10)", degree):
+            return [_periods([1, 1, 1, 2, 5], (10,), degree)]
+        case ("instantons", "Gr(2,7)", "O(1)^7", degree):
+            known = _first_degrees(degree, "targets", bundle=" + ".join(["O(1)"] * 7))
+            return [_grassmannian(2, 7, {(1, 1): 7}, degree), known]
+        case ("instantons", "Gr(3,6)", "O(1)^6", degree):
+            return [_grassmannian(3, 6, {(1, 1, 1): 6}, degree)]
+        case ("instantons", "Gr(2,5)", "wedge(2,Q)(1)", degree):
+            # On the dual Grassmannian, Q is dual(S).
+            known = _first_degrees(degree, "targets", bundle="wedge(2, Q)(1)")
+            return [_grassmannian(3, 5, {(2, 2, 1): 1, (2, 1, 2): 1, (1, 2, 2): 1}, degree), known]
+        case (
+            ("instantons", "P2xP2", "O(3,3)", degree)
+            | ("parallel_bicubic", degree, _)
+            | ("file" | "cygv_file", "bicubic", degree)
+        ):
+            return [_bicubic(degree)]
+        case ("file" | "cygv_file", geometry, _):
+            return [_published(published.of_geometry(geometry))]
+        case ("chern", k, degree):
+            return [_trees("P4", (k,), "chern", degree)]
+        case ("todd", degree):
+            return [_trees("P4", (5,), "todd", degree)]
+        case ("numbers", space, bundle, b, degree) if space in _SPACES and b in _CLASSES:
+            return [_trees(space, tuple(map(int, bundle[2:-1].split(","))), b, degree)]
+        case ("table" | "table_linear",):
+            return [_table()]
+        case ("generic_terms",):
+            return [_engine("the linear system, at numerical weights", "special_terms")]
+        case ("generic_linear",):
+            return [_engine("the equivariant mirror transformation", "generic_mirror")]
+        case ("chern_numbers",):
+            return [_engine("the graph sum", "chern_numbers:graph_sum")]
+        case ("curves", 2, d):
+            return [_points([(1,)], (3,), (d,))]
+        case ("bidegree", d):
+            return [_points([(0, 1), (1, 0)], (2, 2), (d, d))]
+        case ("curves", n, d):
+            return [_cycles(1, n + 1, d)]
+        case ("grassmannian_curves", d):
+            return [_cycles(2, 4, d)]
+        case ("flag_cubics",):
+            return [_published(published.find("targets", "integrals", target="Fl(1,3;4)"))]
+        case ("lines", n):
+            return [_number("the closed formula", partial(classical.lines_on_hypersurface, n))]
+        case ("local_curve", d):
+            return [_number("the closed formula", partial(classical.local_curve, 2, d))]
+        case ("products", target) if target.startswith("Gr("):
+            k, n = map(int, target[3:-1].split(","))
+            return [Check("Schur polynomials", partial(classical.quantum_products, k, n))]
+    return []

@@ -1,0 +1,105 @@
+"""What is timed against what, and the targets."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import Enum, auto
+
+from .checks import checks_of
+from .published import read_geometry
+
+MEMORY_TARGET = 1024
+
+
+class Shared(Enum):
+    """Which of a case's values its reference computes too. These must be exactly equal."""
+
+    NONE = auto()
+    SOME = auto()
+    ALL = auto()
+
+
+@dataclass(frozen=True)
+class Row:
+    """``case`` should be at least ``target`` times as fast as ``reference``."""
+
+    title: str
+    case: str
+    reference: str
+    target: float | None
+    shared: Shared = Shared.NONE
+
+    def __post_init__(self) -> None:
+        for case in (self.case, self.reference):
+            if not checks_of(case):
+                raise ValueError(f"nothing checks the values of {case}; add it to checks_of")
+
+
+def against_cygv(title: str, degree: int, summands: str, target: float | None) -> Row:
+    own, peer = f"threefold:{degree}:{summands}", f"cygv:{degree}:{summands}"
+    return Row(f"{title} to degree {degree}", own, peer, target, Shared.ALL)
+
+
+def geometry(name: str, target: float | None, degree: int | None = None) -> Row:
+    """Both programs on the same arguments, by default at the file's own degree."""
+    degree = degree or read_geometry(name)["benchmark_degree"]
+    peer = f"cygv_file:{name}:{degree}"
+    return Row(f"{name} to degree {degree}", f"file:{name}:{degree}", peer, target, Shared.ALL)
+
+
+def against_singular(title: str, case: str) -> Row:
+    return Row(title, case, "singular:4", 1)
+
+
+ROWS = [
+    against_cygv("quintic", 200, "5", 60),
+    against_cygv("quintic", 400, "5", 200),
+    Row("quintic to degree 2000", "threefold:2000:5", "cygv:400:5", 1, Shared.SOME),
+    # Timed right after its reference, because a machine's speed drifts over minutes.
+    Row("two cores: quintic to 2000", "parallel:2000:2", "threefold:2000:5", 1.6, Shared.ALL),
+    *(against_cygv(f"threefold {s}", 200, s, None) for s in ("3:3", "4:2", "3:2:2", "2:2:2:2")),
+    Row("local P^2 to degree 200", "threefold:200:-3", "threefold:200:5", None),
+    Row("quintic K_4", "quintic_number:4", "singular:4", 1, Shared.ALL),
+    against_singular("O(6) to degree 50", "chern:6:50"),
+    against_singular("O(10) to degree 30", "chern:10:30"),
+    Row(
+        "doubling: quintic 500 to 1000", "threefold:1000:5", "threefold:500:5", 1 / 10, Shared.SOME
+    ),
+    Row("doubling: O(6) 25 to 50", "chern:6:50", "chern:6:25", 1 / 20, Shared.SOME),
+    Row("Table 5-1", "table", "singular:2", 1),
+    against_singular("Table 5-1, linear system", "table_linear"),
+    against_singular("generic Q_1 to Q_5, quintic", "generic_terms"),
+    against_singular("generic linear system, O(-3)", "generic_linear"),
+    against_singular("plane curves of degree 60", "curves:2:60"),
+    against_singular("space curves of degree 10", "curves:3:10"),
+    against_singular("Todd class to degree 15", "todd:15"),
+    against_singular("231 Chern numbers", "chern_numbers"),
+    against_singular("sextic fourfold to degree 200", "fourfold:200"),
+    against_singular("lines in P^301", "lines:301"),
+    against_singular("local curve in degree 25", "local_curve:25"),
+    against_singular("O(3,2) on P1 x P1 to 12", "numbers:P1xP1:O(3,2):chern:12"),
+    against_singular("O(5) on Gr(2,4) to 12", "numbers:Gr(2,4):O(5):chern:12"),
+    against_singular("Todd of O(1,1) on P1 x P2 to 5", "numbers:P1xP2:O(1,1):todd:5"),
+    *(geometry(name, 100) for name in ("bicubic", "P11169", "P11222", "cy4_P1111812")),
+    *(geometry(name, 30) for name in ("P112812", "tetraquadric", "cicy7447", "ks_h5_113")),
+    *(geometry(name, 10) for name in ("ks_h7_51", "ks_h9", "ks_h20", "ks_h113")),
+    geometry("bicubic", None, 80),
+    geometry("ks_h9", None, 14),
+    against_singular("bicubic to degree 100", "instantons:P2xP2:O(3,3):100"),
+    against_singular("O(10) on P(1,1,1,2,5) to 1000", "instantons:P(1,1,1,2,5):O(10):1000"),
+    against_singular("O(1)^7 on Gr(2,7) to 100", "instantons:Gr(2,7):O(1)^7:100"),
+    against_singular("O(1)^6 on Gr(3,6) to 30", "instantons:Gr(3,6):O(1)^6:30"),
+    against_singular("wedge(2,Q)(1) on Gr(2,5) to 20", "instantons:Gr(2,5):wedge(2,Q)(1):20"),
+    Row(
+        "two cores: bicubic to 150",
+        "parallel_bicubic:150:2",
+        "instantons:P2xP2:O(3,3):150",
+        None,
+        Shared.ALL,
+    ),
+    against_singular("1392 cubics on Fl(1,3;4)", "flag_cubics"),
+    against_singular("P1 x P1 through 59 points", "bidegree:15"),
+    against_singular("quartics in Gr(2,4)", "grassmannian_curves:4"),
+    against_singular("quantum products of Gr(3,7)", "products:Gr(3,7)"),
+    against_singular("septic with [2, 2] to 200", "septic:200"),
+]
