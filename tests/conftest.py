@@ -1,6 +1,12 @@
+import sys
+from pathlib import Path
+
 import pytest
 
 import sage_eulerdata  # starts Sage, before any test imports from it
+
+# The benchmarks are not installed. Last on the path, the checkout hides no installed package.
+sys.path.append(str(Path(__file__).parents[1]))
 
 
 @pytest.fixture(autouse=True)
