@@ -30,20 +30,48 @@ PUBLIC = [
 ]
 
 
-def imported_folders(path):
-    package = ".".join(path.relative_to(ROOT.parent).parts[:-1])
-    return {
-        resolve_name("." * node.level + (node.module or ""), package).split(".")[1]
-        for node in ast.walk(ast.parse(path.read_text()))
-        if isinstance(node, ast.ImportFrom) and node.level
-    }
+def imported_folders(source, package):
+    """Return the names directly below the top package that a module of ``package`` imports."""
+    names = []
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Import):
+            names += [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            module = resolve_name("." * node.level + (node.module or ""), package)
+            names += [f"{module}.{alias.name}" for alias in node.names]
+    # The top package itself brings in every folder.
+    paths = [[*name.split("."), "*"] for name in names]
+    return {path[1] for path in paths if path[0] == "sage_eulerdata"}
+
+
+def folders_used_by(path):
+    return imported_folders(path.read_text(), ".".join(path.relative_to(ROOT.parent).parts[:-1]))
+
+
+@pytest.mark.parametrize(
+    ("source", "expected"),
+    [
+        ("from ..output.table import Table", {"output"}),
+        ("from .. import output, targets", {"output", "targets"}),
+        ("from . import twist", {"mirror"}),
+        ("import os, sage_eulerdata.output.table as table", {"output"}),
+        ("from sage_eulerdata.output import table", {"output"}),
+        ("from sage_eulerdata import output", {"output"}),
+        ("from sage_eulerdata import EulerData", {"EulerData"}),
+        ("import sage_eulerdata", {"*"}),
+        ("def late():\n    import sage_eulerdata.output", {"output"}),
+        ("import sage.rings\nfrom sage_eulerdata_extras import output", set()),
+    ],
+)
+def test_every_form_of_import_is_seen(source, expected):
+    assert imported_folders(source, "sage_eulerdata.mirror") == expected
 
 
 def test_imports_point_one_way():
     above = set()
     for row in ROWS:
         for folder in row:
-            used = set().union(*map(imported_folders, (ROOT / folder).rglob("*.py")))
+            used = set().union(*map(folders_used_by, (ROOT / folder).rglob("*.py")))
             assert used <= above | {folder}, folder
         above |= set(row)
     assert above == {path.parent.name for path in ROOT.glob("*/__init__.py")}
