@@ -1,6 +1,7 @@
 """Known values, seeded random input, and spies on the engines."""
 
 import json
+import random
 from contextlib import contextmanager
 from functools import wraps
 from pathlib import Path
@@ -154,3 +155,91 @@ def engines_run():
         for name, owner, step in _ENGINE_STEPS:
             patch.setattr(owner, step, spy(name, getattr(owner, step)))
         yield names
+
+
+def values_in(result):
+    """Return the values of a result. A listing without any stands for a 0."""
+    if isinstance(result, dict):
+        return list(result.values()) or [0]
+    return (list(result) or [0]) if isinstance(result, list) else [result]
+
+
+def mostly_nonzero(values):
+    return 2 * sum(map(bool, values)) > len(values)
+
+
+def agree(first, second):
+    """Assert that two calls give one result by different engines, and return its values."""
+    with engines_run() as own:
+        result = first()
+    with engines_run() as other:
+        expected = second()
+    assert result == expected, f"the values differ: {result} and {expected}"
+    assert own & other <= {"reconstruction"}, "both sides ran one engine"
+    # Only a 0 can be known without computing.
+    assert (own and other) or not any(values_in(result)), "one side computed nothing"
+    return values_in(result)
+
+
+def seeded(count, draws=40):
+    """
+    Make ``count`` tests of a comparison that takes a random generator and returns its values.
+
+    Each draws cases until most of its values are not 0, and fails if they never are. Every case
+    is compared, so an engine that wrongly gives 0 cannot have its case thrown away.
+    """
+
+    def decorate(comparison):
+        @pytest.mark.parametrize("seed", range(count))
+        def test(seed):
+            rng, values = random.Random(f"{comparison.__name__} {seed}"), []
+            for _ in range(draws):
+                values += comparison(rng)
+                if mostly_nonzero(values):
+                    return
+            raise AssertionError(f"most of the compared values are 0: {values}")
+
+        return test
+
+    return decorate
+
+
+def fills_dimension(bundle, b, beta, insertions=()):
+    """Return whether the degrees alone let b(U) and the insertions have an integral."""
+    plain, beta = bundle._plain, beta if isinstance(beta, tuple) else (beta,)
+    b = getattr(MultiplicativeClass, b)() if isinstance(b, str) else b
+    rank, top = plain.induced_rank(beta), plain.space.moduli_dimension(beta)
+    lowest, *higher = b.series(max(top, 0) + 3).exponents()
+    degrees = {lowest * rank}
+    for _ in range(rank if plain.induces_bundle(beta) else top):
+        degrees |= {d + k - lowest for d in degrees for k in higher if d <= top}
+    for insertion in insertions:
+        degrees = {d + part.degree() - 1 for d in degrees for part in insertion}
+    return top in degrees
+
+
+def drawn(draw, is_suitable):
+    """Return the first suitable draw. Some classes have none, and then any will do."""
+    for _ in range(50):
+        if is_suitable(case := draw()):
+            break
+    return case
+
+
+def filling_bundle(draw, b, classes):
+    """Draw a bundle for which most of the curve classes can have an integral."""
+    return drawn(draw, lambda v: mostly_nonzero([fills_dimension(v, b, d) for d in classes]))
+
+
+def uncached(space):
+    """Return a space of stable maps without the integrals that earlier tests left in it."""
+    space._integrator._known.clear()
+    return space
+
+
+def equals_graph_sum(method, *arguments, **options):
+    """Apply :func:`agree` to a method's default algorithm and its graph sum."""
+    return agree(
+        lambda: method(*arguments, **options),
+        lambda: method(*arguments, algorithm="graph_sum", **options),
+    )
