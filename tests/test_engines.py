@@ -2,10 +2,11 @@
 
 import random
 from math import prod
+from unittest import mock
 
 import numpy as np
 import pytest
-from helpers import random_bundle, random_class
+from helpers import drawn, equals_graph_sum, filling_bundle, random_bundle, random_class, seeded
 from sage.rings.fast_arith import prime_range
 from sage.rings.rational_field import QQ
 
@@ -17,47 +18,61 @@ from sage_eulerdata.mirror.projective.line_twist import LineTwist
 from sage_eulerdata.mirror.twist import SERIES, Twist
 
 
-@pytest.mark.parametrize("seed", range(40))
-def test_mirror_equals_graph_sum_for_the_chern_polynomial(seed):
-    rng = random.Random(seed)
+@seeded(40)
+def test_mirror_equals_graph_sum_for_the_chern_polynomial(rng):
     n = rng.randint(1, 4)
-    data, degree = EulerData(random_bundle(rng, n), "chern"), 5 - max(n, 1) + (n == 4)
-    assert data.intersection_numbers(degree) == data.intersection_numbers(degree, "graph_sum")
+    degree = 5 - n + (n == 4)
+    bundle = filling_bundle(lambda: random_bundle(rng, n), "chern", range(1, degree + 1))
+    return equals_graph_sum(EulerData(bundle, "chern").intersection_numbers, degree)
 
 
-@pytest.mark.parametrize("seed", range(60))
-def test_mirror_equals_graph_sum_for_any_class(seed):
-    rng = random.Random(seed)
-    n = rng.randint(1, 3)
-    data, degree = EulerData(random_bundle(rng, n, size=2), random_class(rng)), 3 if n == 1 else 2
-    assert data.intersection_numbers(degree) == data.intersection_numbers(degree, "graph_sum")
+@seeded(60)
+def test_mirror_equals_graph_sum_for_any_class(rng):
+    n, b = rng.randint(1, 3), random_class(rng)
+    degree = 3 if n == 1 else 2
+    bundle = filling_bundle(lambda: random_bundle(rng, n, size=2), b, range(1, degree + 1))
+    return equals_graph_sum(EulerData(bundle, b).intersection_numbers, degree)
 
 
-@pytest.mark.parametrize("seed", range(30))
-def test_general_modular_engine_equals_rational_one(seed):
-    rng = random.Random(seed)
+def modular_equals_rational(twist, power, degree):
+    """Return the values of the modular engine, which takes only its first few from the other."""
+    with mock.patch.object(
+        invariants, "exact_invariants", wraps=invariants.exact_invariants
+    ) as spy:
+        found = invariants.extend(invariants.Invariants(), twist, power, degree).known
+    assert spy.call_args_list == [mock.call(twist, power, 3)]
+    assert found == invariants.exact_invariants(twist, power, degree)
+    return found[3:]
+
+
+@seeded(30)
+def test_general_modular_engine_equals_rational_one(rng):
     n, degree = rng.randint(1, 5), rng.randint(8, 10)
     series = SERIES([1, *(QQ((rng.randint(1, 4), 3)) for _ in range(rng.randint(1, 3)))])
     bundle = (random_bundle(rng, n) + ConcavexBundle(n, [n + 2]))._plain
     twist = LineTwist.of(Twist.of(bundle.space, [(bundle, series)], (n + 1) * (degree + 1)))
     power = rng.randint(1, n)
     assert twist.growth > 0
-    found = invariants.extend(invariants.Invariants(), twist, power, degree).known
-    assert found == invariants.exact_invariants(twist, power, degree)
+    return modular_equals_rational(twist, power, degree)
 
 
-@pytest.mark.parametrize("seed", range(30))
-def test_hypergeometric_engine_equals_rational_one(seed):
-    rng = random.Random(seed)
+def random_twist_of_slope_zero(rng):
     factors = {}
     for line in rng.sample([-3, -2, -1, 1, 2, 3], rng.randint(1, 3)):
         factors[line] = SERIES([1, *(QQ((rng.randint(1, 5), 2)) for _ in range(rng.randint(1, 3)))])
     n = sum(abs(line) * f.degree() for line, f in factors.items()) - 1
-    twist = LineTwist(int(n), tuple(factors.items())) if n else LineTwist(1, ((2, SERIES([1, 3])),))
-    power, degree = rng.randint(1, twist.n), rng.randint(5, 7)
+    return LineTwist(int(n), tuple(factors.items())) if n else LineTwist(1, ((2, SERIES([1, 3])),))
+
+
+@seeded(30)
+def test_hypergeometric_engine_equals_rational_one(rng):
+    def lowest_power(twist):  # that fills the dimension, 2n - 1 for lines with one mark
+        return max(2 * twist.n - 1 - twist.class_degree(1), 1)
+
+    twist = drawn(lambda: random_twist_of_slope_zero(rng), lambda t: lowest_power(t) <= t.n)
     assert twist.growth == 0
-    found = invariants.extend(invariants.Invariants(), twist, power, degree).known
-    assert found == invariants.exact_invariants(twist, power, degree)
+    power = rng.randint(lowest_power(twist), twist.n)
+    return modular_equals_rational(twist, power, rng.randint(5, 7))
 
 
 @pytest.mark.parametrize(
@@ -84,6 +99,7 @@ def test_the_order_of_requests_does_not_matter(degrees, name, top):
     stepwise, at_once = (EulerData(ConcavexBundle(4, degrees), name) for _ in range(2))
     steps = {d: stepwise.intersection_number(d) for d in range(1, top + 1)}
     assert steps == at_once.intersection_numbers(top)
+    assert all(steps.values())
 
 
 def test_a_cached_degree_is_not_computed_again(monkeypatch):
@@ -141,5 +157,5 @@ def test_long_integers_are_reduced_exactly():
 def test_interpolation_notices_a_term_outside_its_support():
     support = Support(((1, 2),), 4)
     assert support.interpolate(lambda p: 3 * p[0] ** 2 * p[1] - 1) == {(2, 1): 3, (0, 0): -1}
-    with pytest.raises(ArithmeticError):
+    with pytest.raises(ArithmeticError, match="failed its check"):
         support.interpolate(lambda p: p[0] ** 3 * p[1])
