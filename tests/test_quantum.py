@@ -1,10 +1,17 @@
 """Marked points and quantum cohomology on every target."""
 
-import random
 from itertools import combinations_with_replacement
 
 import pytest
-from helpers import SMOOTH_TARGETS, random_class, random_target_bundle
+from helpers import (
+    SMOOTH_TARGETS,
+    drawn,
+    equals_graph_sum,
+    random_class,
+    random_target_bundle,
+    seeded,
+    uncached,
+)
 from sage.misc.misc_c import prod
 from sage.misc.sage_unittest import TestSuite as Suite
 
@@ -12,30 +19,56 @@ from sage_eulerdata import ConcavexBundle, EulerData, StableMaps, Target
 from sage_eulerdata.geometry.flags import partitions_in_box
 
 
-def random_integrand(rng, target, space, marks):
-    basis, bundle = target.cohomology_ring().basis(), random_target_bundle(rng, target)
+def random_space(rng):
+    """Return a target, a curve class and a number of marks."""
+    target = Target(rng.choice([*SMOOTH_TARGETS, "Gr(2,4)", "P2"]))
+    rank = target.picard_rank()
+    if rank == 1:
+        return target, (rng.randint(1, 2),), rng.randint(0, 4)
+    if rng.random() < 0.75:
+        return target, (1,) * rank, rng.randint(0, 4)
+    # A class with an entry 0 lies in a fibre or a section, and meets few cycles at once.
+    classes = [b for b in target.curve_classes(2) if StableMaps(target, b).dimension() >= 0]
+    return target, rng.choice(classes), rng.randint(0, 2)
+
+
+def random_integrand(rng, target, beta, marks):
+    """Return a monomial that fills the dimension, and has a class at every mark."""
+    space, basis = uncached(StableMaps(target, beta, marks)), target.cohomology_ring().basis()[1:]
+    bundle = drawn(lambda: random_target_bundle(rng, target), lambda v: v.induced_rank(beta) > 2)
     factors = [space.incidence(a) for a in basis if a.degree() > 1]
     factors += [space.chern_class(bundle, rng.randint(1, 3)), space.chern_character(bundle, 1)]
-    for i in range(1, marks + 1):
-        factors += [space.psi(i), space.psi(i), space.ev(i, rng.choice(basis[1:]))]
     total, has_class = space.one(), rng.random() < 0.3
+    for i in range(1, marks + 1):
+        factors += [space.psi(i), space.psi(i)]
+        room = max(space.dimension() - total.degree() - (marks - i), 1)
+        first = rng.choice([a for a in basis if a.degree() <= room])
+        seconds = [a for a in basis if a * first and (a * first).degree() <= room]
+        total *= space.ev(i, first)
+        if seconds and rng.random() < 0.2:
+            total *= space.ev(i, rng.choice(seconds))
     for factor in rng.choices(factors, k=60):
         if (
             factor.degree() > 0
             and total.degree() + factor.degree() <= space.dimension() - has_class
         ):
             total *= factor
-    return total * space.multiplicative_class(bundle, random_class(rng)) if has_class else total
+
+    def fills_the_rest(b):
+        lowest, *higher = b.series(room + 3).exponents()
+        return room - lowest * (bundle.induced_rank(beta) - 1) in [lowest, *higher]
+
+    if room := space.dimension() - total.degree():
+        total *= space.multiplicative_class(
+            bundle, drawn(lambda: random_class(rng), fills_the_rest)
+        )
+    return total
 
 
-@pytest.mark.filterwarnings("ignore:the integral is 0")
-@pytest.mark.parametrize("seed", range(80))
-def test_random_integrands_equal_the_graph_sum(seed):
-    rng = random.Random(seed)
-    target, marks = Target(rng.choice([*SMOOTH_TARGETS, "Gr(2,4)", "P2"])), rng.randint(0, 4)
-    space = StableMaps(target, rng.choice(target.curve_classes(2)), marks)
-    integrand = random_integrand(rng, target, space, marks)
-    assert space.integrate(integrand) == space.integrate(integrand, "graph_sum")
+@pytest.mark.filterwarnings("error:the integral is 0")
+@seeded(48)
+def test_random_integrands_equal_the_graph_sum(rng):
+    return equals_graph_sum(random_integrand(rng, *random_space(rng)).integral)
 
 
 def test_classical_counts():
@@ -50,17 +83,18 @@ def test_classical_counts():
     assert space.integrate(conics) == space.integrate(conics, "graph_sum") == 2
 
 
-@pytest.mark.parametrize("seed", range(16))
-def test_the_quantum_product_is_associative(seed):
-    rng = random.Random(seed)
-    target = Target(rng.choice([*SMOOTH_TARGETS, "Fl(1,3;4)"][seed % 2 :][:: 1 + seed % 2]))
-    if seed % 4 < 2:
+@seeded(16)
+def test_the_quantum_product_is_associative(rng):
+    target = Target(rng.choice([*SMOOTH_TARGETS, "Fl(1,3;4)"]))
+    if rng.random() < 0.5:
         algebra = target.quantum_cohomology(3)
     else:
-        b = rng.choice(["euler", "chern", "todd"])
-        algebra = EulerData(random_target_bundle(rng, target, 1), b).quantum_cohomology(2)
-    a, b, c = (sum(rng.randint(-2, 2) * e for e in algebra.basis()) for _ in range(3))
+        name = rng.choice(["euler", "chern", "todd"])
+        algebra = EulerData(random_target_bundle(rng, target, 1), name).quantum_cohomology(2)
+    a, b, c = (sum(rng.choice([-2, -1, 1, 2]) * e for e in algebra.basis()) for _ in range(3))
     assert (a * b) * c == a * (b * c)
+    # The classical product is associative anyway, so only the terms with q count.
+    return [sum(not value.is_constant() for value in (a * b * c).coefficients())]
 
 
 @pytest.mark.parametrize(

@@ -1,8 +1,7 @@
-import random
 from math import comb, factorial
 
 import pytest
-from helpers import random_bundle
+from helpers import agree, drawn, equals_graph_sum, random_bundle, seeded, uncached
 from sage.misc.misc_c import prod
 from sage.misc.sage_unittest import TestSuite as Suite
 from sage.rings.rational_field import QQ
@@ -10,20 +9,33 @@ from sage.rings.rational_field import QQ
 from sage_eulerdata import ConcavexBundle, EulerData, MultiplicativeClass, StableMaps
 
 
-def random_recipe(rng, n, marks, degree):
-    """Return a list of (method, arguments) whose product has the given degree."""
-    bundles, recipe = [random_bundle(rng, n, size=2) for _ in range(2)], []
-    kinds = ["incidence", "chern_class", "chern_character"] + ["H", "H", "psi"] * marks
+def random_recipe(rng, n, d, marks, degree):
+    """Return a list of (method, arguments) whose product has the given degree, and is not 0."""
+    bundles = [
+        drawn(lambda: random_bundle(rng, n, size=2), lambda v: v.induced_rank(d or 1) > 1)
+        for _ in range(2)
+    ]
+    # A constant map meets no cycle, and needs exactly marks - 3 psi classes.
+    kinds = ["incidence"] * bool(d and n > 1) + ["chern_class", "chern_character"]
+    kinds += ["H", "H", "psi"] * marks if d else ["H"] * 3
+    if d:  # a mark without any class mostly gives 0, by the string equation
+        recipe = [(rng.choice(["H", "H", "psi"]), (i + 1,)) for i in range(min(marks, degree))]
+    else:
+        recipe = [("psi", (rng.randint(1, marks),)) for _ in range(marks - 3)]
+    degree -= len(recipe)
     while degree:
         kind, k = rng.choice(kinds), 1
         if kind in ("H", "psi"):
             arguments = (rng.randint(1, marks),)
+            if kind == "H" and recipe.count((kind, arguments)) == n:
+                continue
         elif kind == "incidence":
-            k = rng.randint(1, min(degree, max(n - 1, 1)))
+            k = rng.randint(1, min(degree, n - 1))
             arguments = (k + 1,)
         else:
-            k = rng.randint(1, min(degree, 3))
-            arguments = (rng.choice(bundles), k)
+            bundle = rng.choice(bundles)
+            k = rng.randint(1, min(degree, 3, bundle.induced_rank(d or 1)))
+            arguments = (bundle, k)
         recipe.append((kind, arguments))
         degree -= k
     return recipe
@@ -33,24 +45,22 @@ def build(space, recipe):
     return prod((getattr(space, kind)(*arguments) for kind, arguments in recipe), space.one())
 
 
-@pytest.mark.parametrize("seed", range(50))
-def test_random_integrands_equal_the_graph_sum(seed):
-    rng = random.Random(seed)
+@seeded(50)
+def test_random_integrands_equal_the_graph_sum(rng):
     n, d = rng.choice(
         [(1, 0), (3, 0), (1, 1), (1, 2), (1, 3), (2, 1), (2, 2), (3, 1), (3, 2), (4, 1)]
     )
     marks = rng.randint(0, 4) if d else rng.randint(3, 5)
-    space = StableMaps(n, d, marks)
-    terms = [build(space, random_recipe(rng, n, marks, space.dimension())) for _ in range(3)]
-    integrand = sum(rng.randint(1, 9) * term for term in terms)
-    assert space.integrate(integrand) == space.integrate(integrand, "graph_sum")
+    space = uncached(StableMaps(n, d, marks))
+    terms = [build(space, random_recipe(rng, n, d, marks, space.dimension())) for _ in range(3)]
+    return equals_graph_sum(space.integrate, sum(rng.randint(1, 9) * term for term in terms))
 
 
-@pytest.mark.parametrize("seed", range(30))
-def test_string_dilaton_and_divisor_equations(seed):
+@seeded(30)
+def test_string_dilaton_and_divisor_equations(rng):
     # The graph sum knows none of the three, so it gives one side of each.
-    rng = random.Random(seed)
-    n, d, marks = rng.randint(1, 3), rng.randint(1, 2), rng.randint(1, 2)
+    n, d = rng.randint(1, 3), rng.randint(1, 2)
+    marks = rng.choice([1, 1, 1, 2, 3])  # with two, the dilaton equation gives 0
     small, large = StableMaps(n, d, marks), StableMaps(n, d, marks + 1)
 
     def lowered(recipe, h_power):
@@ -62,14 +72,15 @@ def test_string_dilaton_and_divisor_equations(seed):
                 total += small.integrate(build(small, rest) * small.H(i) ** h_power)
         return total
 
-    recipe = random_recipe(rng, n, marks, small.dimension() + 1)
-    assert large.integrate(build(large, recipe), "graph_sum") == lowered(recipe, 0)
-    recipe = random_recipe(rng, n, marks, small.dimension())
-    value, pulled = small.integrate(build(small, recipe)), build(large, recipe)
-    assert large.integrate(pulled * large.psi(marks + 1), "graph_sum") == (marks - 2) * value
-    assert large.integrate(pulled * large.H(marks + 1), "graph_sum") == d * value + lowered(
-        recipe, 1
-    )
+    def right_sides():
+        value = uncached(small).integrate(build(small, recipe))
+        return [lowered(longer, 0), (marks - 2) * value, d * value + lowered(recipe, 1)]
+
+    longer, recipe = (random_recipe(rng, n, d, marks, small.dimension()) for _ in range(2))
+    longer.append(("psi", (rng.randint(1, marks),)))
+    pulled = build(large, recipe)
+    left = [build(large, longer), pulled * large.psi(marks + 1), pulled * large.H(marks + 1)]
+    return agree(lambda: large.integrate(left, "graph_sum"), right_sides)
 
 
 def test_degree_zero():
@@ -132,6 +143,7 @@ def test_chern_numbers():
     numbers = space.chern_numbers(bundle)
     assert len(numbers) == 7
     assert numbers == space.chern_numbers(bundle, "graph_sum")
+    assert all(numbers.values())
     numbers = StableMaps(4, 3).chern_numbers(ConcavexBundle(4, [5]))
     assert len(numbers) == 231
     assert numbers[(16,)] == QQ("8564575000/27")
@@ -179,7 +191,7 @@ def test_symbolic_scalars(symbolic):
 
 def test_classes_of_other_spaces_are_refused():
     space = StableMaps(2, 2, marks=1)
-    with pytest.raises(TypeError):
+    with pytest.raises(TypeError, match="unsupported operand"):
         space.H(1) * StableMaps(2, 1, marks=1).H(1)
     with pytest.raises(ValueError, match="another space"):
         space.integrate(StableMaps(2, 1, marks=1).H(1))
