@@ -1,9 +1,7 @@
 """The terms Q_d: both algorithms, the paper's identities, and the routes to K_d."""
 
-import random
-
 import pytest
-from helpers import random_bundle, random_class
+from helpers import agree, engines_run, filling_bundle, random_bundle, random_class, seeded
 from sage.misc.latex import latex
 from sage.misc.misc_c import prod
 from sage.misc.sage_unittest import TestSuite as Suite
@@ -24,29 +22,30 @@ POLYNOMIAL_CLASSES = [
 ]
 
 
-def random_data(seed):
-    rng = random.Random(seed)
-    n, b = rng.randint(1, 2), POLYNOMIAL_CLASSES[seed % len(POLYNOMIAL_CLASSES)]
+def random_data(rng):
+    n, kind = rng.randint(1, 2), rng.randrange(len(POLYNOMIAL_CLASSES))
     choices = [[3, 17, 101], [u, 7 * u, 59 * u], [u, u**2 + 1, 3 / u], None]
-    weights = rng.choice(choices if n == 1 else choices[:1] if seed % 6 > 2 else choices[:2])
-    bundle = random_bundle(rng, n, size=1) if seed % 2 else random_bundle(rng, n, True, size=2)
-    return EulerData(bundle, b, weights and weights[: n + 1])
+    weights = rng.choice(choices if n == 1 else choices[:1] if kind > 2 else choices[:2])
+    bundle = random_bundle(rng, n, size=1) if kind % 2 else random_bundle(rng, n, True, size=2)
+    return EulerData(bundle, POLYNOMIAL_CLASSES[kind], weights and weights[: n + 1])
 
 
-@pytest.mark.parametrize("seed", range(42))
-def test_both_algorithms_agree(seed):
-    data = random_data(seed)
-    assert [data.term(d, "linear_system") for d in range(3)] == data[:3]
+@seeded(42)
+def test_both_algorithms_agree(rng):
+    data = random_data(rng)
+    # Q_0 is given, not computed.
+    return agree(lambda: [data.term(d, "linear_system") for d in range(3)], lambda: data[:3])[1:]
 
 
-@pytest.mark.parametrize("seed", range(100, 124))
-def test_the_identities_of_section_2_hold(seed):
-    data = random_data(seed)
+@seeded(24)
+def test_the_identities_of_section_2_hold(rng):
+    data = random_data(rng)
     assert data.check_gluing(2)
     assert data.check_reciprocity(2)
     assert data.check_special_values(2)
     assert data.check_degree_bounds(2)
     assert data[2].bar() == data[2]
+    return data[1:3]
 
 
 @pytest.mark.parametrize("name", ["euler", "chern"])
@@ -62,34 +61,39 @@ def test_hypergeometric_data_is_linked_euler_data(text, name):
     assert data.check_gluing(2)
 
 
-@pytest.mark.parametrize("seed", range(20))
-def test_all_routes_to_the_intersection_number_agree(seed):
-    rng = random.Random(seed)
-    name = rng.choice(["chern", "chern", "euler"])
-    data, d = EulerData(random_bundle(rng, rng.randint(1, 3), size=2), name), rng.randint(1, 2)
-    values = [
-        data.intersection_number(d, algorithm, formula=formula)
-        for algorithm in ("mirror", "linear_system")
-        for formula in ("fact_2.4", "cox_katz", "section_4")
-    ]
-    assert values == [data.intersection_number(d)] * 6
+def routes_agree(data, d, formulas):
+    """Return K_d, which each formula must read from the Q_d of each algorithm."""
+    with engines_run() as direct:
+        expected = data.intersection_number(d)
+    assert direct == {"projective"} or not expected
+    for algorithm, engine in [("mirror", "equivariant mirror"), ("linear_system", "linear system")]:
+        with engines_run() as used:
+            values = [data.intersection_number(d, algorithm, formula=name) for name in formulas]
+        assert values == [expected] * len(formulas)
+        assert used == {engine} or not expected
+    return [expected]
 
 
-@pytest.mark.parametrize("seed", range(20))
-def test_any_class_up_to_a_degree(seed):
-    rng = random.Random(seed)
+@seeded(20)
+def test_all_routes_to_the_intersection_number_agree(rng):
+    name, n, d = rng.choice(["chern", "chern", "euler"]), rng.randint(1, 3), rng.randint(1, 2)
+    data = EulerData(filling_bundle(lambda: random_bundle(rng, n, size=2), name, [d]), name)
+    return routes_agree(data, d, ["fact_2.4", "cox_katz", "section_4"])
+
+
+@seeded(14)
+def test_any_class_up_to_a_degree(rng):
     n, b = rng.randint(1, 2), random_class(rng)
     weights = None if n == 1 else [u, 7 * u, 59 * u]
-    data = EulerData(random_bundle(rng, n, size=1), b, weights, max_degree=4)
-    assert data.term(2, "linear_system") == data[2]
+    bundle = filling_bundle(lambda: random_bundle(rng, n, size=1), b, [2])
+    data = EulerData(bundle, b, weights, max_degree=4)
+    (term,) = agree(lambda: data.term(2, "linear_system"), lambda: data[2])
     assert data[2].degree() <= 4
     assert data.term(2, max_degree=2) == sum(data[2].part_of_degree(k) for k in range(3))
     assert data.check_gluing(2)
     assert data.check_special_values(2)
-    for algorithm in ("mirror", "linear_system"):
-        assert data.intersection_number(
-            2, algorithm, formula="cox_katz"
-        ) == data.intersection_number(2)
+    (number,) = routes_agree(EulerData(bundle, b, weights, max_degree=4), 2, ["cox_katz"])
+    return [term and number]
 
 
 def test_an_infinite_series_needs_a_degree():
@@ -172,7 +176,7 @@ def test_a_product_is_euler_data_for_the_product_of_the_omegas():
     assert product[0] == first[0] * second[0]
     assert product.check_gluing(3)
     assert product.check_special_values(3)
-    with pytest.raises(TypeError):
+    with pytest.raises(TypeError, match="unsupported operand"):
         first * EulerData(ConcavexBundle(2, [1]))
 
 

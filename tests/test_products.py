@@ -1,9 +1,7 @@
 """The paper's objects on products of projective spaces."""
 
-import random
-
 import pytest
-from helpers import random_class, random_target_bundle
+from helpers import agree, filling_bundle, random_class, random_target_bundle, seeded
 from sage.misc.persist import dumps, loads
 from sage.misc.sage_unittest import TestSuite as Suite
 
@@ -33,12 +31,11 @@ def test_the_ring():
     Suite(small).run(raise_on_failure=True)
 
 
-@pytest.mark.parametrize("seed", range(24))
-def test_the_terms_are_euler_data(seed):
-    rng = random.Random(seed)
+@seeded(18)
+def test_the_terms_are_euler_data(rng):
     name = rng.choice(list(WEIGHTS))
     bundle = random_target_bundle(rng, Target(name))
-    if "Omega" in str(bundle) or seed % 4 == 0:
+    if "Omega" in str(bundle) or rng.random() < 0.25:
         weights = [[f"{w}*u" for w in own] for own in WEIGHTS[name]]
         data = EulerData(bundle, rng.choice(["chern", "todd"]), weights, max_degree=3)
     else:
@@ -47,20 +44,19 @@ def test_the_terms_are_euler_data(seed):
     assert data.check_reciprocity(2)
     assert data.check_degree_bounds(2)
     assert data.check_special_values(2)
+    return [data[beta] for beta in Target(name).curve_classes(2)]
 
 
-@pytest.mark.parametrize("seed", range(24))
-def test_the_terms_give_the_graph_sum(seed):
-    rng = random.Random(seed)
+@seeded(14)
+def test_the_terms_give_the_graph_sum(rng):
     target = Target(rng.choice(list(WEIGHTS)))
-    b = rng.choice(["chern", "euler", random_class(rng)])
-    data, beta = (
-        EulerData(random_target_bundle(rng, target), b),
-        rng.choice(target.curve_classes(2)),
-    )
-    expected = data.intersection_number(beta, "graph_sum")
-    for formula in ["fact_2.4", "cox_katz", *["section_4"] * isinstance(b, str)]:
-        assert data.intersection_number(beta, formula=formula) == expected
+    b, beta = rng.choice(["chern", "euler", random_class(rng)]), rng.choice(target.curve_classes(2))
+    data = EulerData(filling_bundle(lambda: random_target_bundle(rng, target), b, [beta]), b)
+    formulas = ["fact_2.4", "cox_katz", *["section_4"] * isinstance(b, str)]
+    return agree(
+        lambda: [data.intersection_number(beta, formula=formula) for formula in formulas],
+        lambda: [data.intersection_number(beta, "graph_sum")] * len(formulas),
+    )[:1]
 
 
 @pytest.mark.parametrize("bundle", ["O(-2,-2)", "O(1,2) + O(-1,0)", "T"])
