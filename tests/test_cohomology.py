@@ -62,6 +62,11 @@ def test_ring_axioms_and_localization(seed):
     ]
     assert sum(parts) == a
     assert sum(local(a.restrict(*p)) / ring.tangent_euler_class(*p) for p in points) == a.integral()
+    # Most of those integrals are 0, since the degree of a is below the dimension.
+    high = a * ring.kappa() ** len(points)
+    terms = (local(high.restrict(*p)) / ring.tangent_euler_class(*p) for p in points)
+    assert sum(terms) == high.integral() != 0
+    assert a * b * c != 0
 
 
 def test_rings_are_unique():
@@ -105,9 +110,9 @@ def test_scalars_coerce_or_push_out():
     ids=lambda other: str(getattr(other, "parent", lambda: "float")()),
 )
 def test_unrelated_rings_do_not_mix(other):
-    with pytest.raises(TypeError):
+    with pytest.raises(TypeError, match="unsupported operand"):
         Ring(2, 1).kappa() + other
-    with pytest.raises(TypeError):
+    with pytest.raises(TypeError, match="unsupported operand"):
         other * Ring(2, 1).kappa()
 
 

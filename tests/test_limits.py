@@ -66,7 +66,8 @@ def test_hopeless_requests_are_refused(name):
 
 def test_quick_requests_with_large_numbers_are_not_refused():
     assert data(4, [5]).hypergeometric_data()[9].degree() == 46
-    assert len(data(4, [1000], "chern").intersection_numbers(8)) == 8
+    numbers = data(4, [1000], "chern").intersection_numbers(8)
+    assert len(numbers) == 8 and all(numbers.values())
     assert data(4, [10**9]).intersection_number(1) == 0
 
 
@@ -96,7 +97,7 @@ def test_a_rehearsal_extrapolates_the_measured_growth(power, is_refused, monkeyp
         assert is_refused
     else:
         assert not is_refused
-    assert sizes == sorted(set(sizes)) and clock[0] < 8
+    assert sizes == sorted(set(sizes)) != [] and clock[0] < 8
 
 
 def test_ulimit_is_respected_and_the_process_survives():

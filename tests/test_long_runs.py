@@ -6,6 +6,7 @@ import signal
 import sys
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_context
+from unittest import mock
 
 import pytest
 from sage.misc.persist import dumps, loads
@@ -36,12 +37,15 @@ def test_executors(method, expected):
     with (
         ThreadPoolExecutor(2) if is_thread else ProcessPoolExecutor(2, get_context(method)) as pool
     ):
-        assert results(pool) == expected
+        with mock.patch.object(pool, "submit", wraps=pool.submit) as submit:
+            assert results(pool) == expected
+        assert submit.called
         # Another bundle each time, since the space keeps its integrals.
         space, bundle = StableMaps(2, 2), [-len(method)]
-        assert space.chern_numbers(bundle, executor=pool) == space.chern_numbers(
-            bundle, "graph_sum"
-        )
+        with mock.patch.object(pool, "submit", wraps=pool.submit) as submit:
+            numbers = space.chern_numbers(bundle, executor=pool)
+        assert submit.called and all(numbers.values())
+        assert numbers == space.chern_numbers(bundle, "graph_sum")
 
 
 def test_a_dask_cluster_even_if_a_worker_is_killed(expected):

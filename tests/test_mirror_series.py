@@ -15,14 +15,21 @@ def at_z_one(series, h_power):
 
 
 @pytest.mark.parametrize(
-    ("n", "text"), [(4, "5"), (5, "3,3"), (2, "-3"), (3, "2,-2"), (3, "Omega(2)+O(2)")]
+    ("n", "text"), [(4, "5"), (5, "3,3"), (2, "-3"), (3, "2,-2"), (4, "T(-1)+O(4)")]
 )
 def test_the_mirror_map_carries_i_to_j(n, text):
     data = EulerData(ConcavexBundle(n, text))
     i, j, flat = data.i_function(5), data.j_function(5), data.mirror_map(6)
     g = at_z_one(i, 1) / at_z_one(i, 0)
+    assert g != 0
     assert flat == g.exp().shift(1)
     assert at_z_one(j, 2)(flat) == at_z_one(i, 2) / at_z_one(i, 0) - g**2 / 2
+
+
+def test_a_bundle_whose_factors_cancel_has_no_mirror_transformation():
+    data = EulerData(ConcavexBundle(3, "Omega(2)+O(2)"))  # O(1)^4 in K-theory
+    assert data.mirror_map(6).polynomial().list() == [0, 1]
+    assert at_z_one(data.j_function(5), 2) == at_z_one(data.i_function(5), 2) == 0
 
 
 def test_yukawa_coupling_of_the_quintic_equals_the_b_model():
@@ -38,7 +45,7 @@ def test_yukawa_coupling_of_the_quintic_equals_the_b_model():
 @pytest.mark.parametrize("b", ["euler", "chern", MultiplicativeClass.from_series("2 + a*t")])
 def test_no_transformation_is_needed_in_fano_index_two(b):
     data = EulerData(ConcavexBundle(4, [2, -1]), b)
-    assert data.i_function(3) == data.j_function(3)
+    assert data.i_function(3) == data.j_function(3) != 1
 
 
 def test_j_has_the_descendants_as_coefficients():
