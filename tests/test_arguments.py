@@ -96,7 +96,10 @@ def test_integers(name):
         (lambda: EulerData(LOCAL).intersection_number(1, "fast"), "unknown algorithm.*graph_sum"),
         (lambda: EulerData(LOCAL).term(1, "graph_sum"), "unknown algorithm"),
         (lambda: EulerData(LOCAL).intersection_number(1, formula="2.4"), "unknown formula"),
-        (lambda: EulerData(LOCAL, "todd").intersection_number(1, formula="section_4"), "only"),
+        (
+            lambda: EulerData(LOCAL, "todd").intersection_number(1, formula="section_4"),
+            "section 4 covers only",
+        ),
         (lambda: EulerData(LOCAL).intersection_number(1, executor=2), "must be a concurrent"),
         (lambda: EulerData(LOCAL).instanton_numbers(1, [3]), "H\\^3 is 0"),
         (lambda: list(EulerData(LOCAL)), "infinite"),
@@ -131,6 +134,7 @@ def test_changing_a_result_does_not_change_the_cache():
         set_limits,
     ]
     for call in calls:
+        assert call()
         expected = repr(call())
         call().clear()
         assert repr(call()) == expected

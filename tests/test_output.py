@@ -55,26 +55,30 @@ def test_a_non_critical_bundle_points_to_the_chern_polynomial(capsys):
 
 
 @pytest.mark.parametrize(
-    "arguments",
+    ("arguments", "cause"),
     [
-        [],
-        [0, "O(1)"],
-        ["four", "O(5)"],
-        [4, "O(5\n"],
-        [4, "O(5)", "--degree", 0],
-        [4, "O(5)", "--degree", 10**9],
-        [4, "O(5)", "--degree", 500, "--max-seconds", 0.001],
-        [4, "O(5)", "--class", "nope"],
-        [4, "O(5)", "--format", "xml"],
-        [4, "O(5)", "--jobs", 0],
-        [4, "O(5)", "--checkpoint", DATA / "missing" / "state.sobj"],
-        [4, "O(5)", "--checkpoint", DATA / "known_values.json"],
-        [4, "O(5)", "--checkpoint", DATA],
+        ([], "required"),
+        ([0, "O(1)"], "at least 1"),
+        (["four", "O(5)"], "cannot read the target"),
+        ([4, "O(5\n"], "cannot read the bundle"),
+        ([4, "O(5)", "--degree", 0], "degree must be at least 1"),
+        ([4, "O(5)", "--degree", 10**9], "above the limit"),
+        ([4, "O(5)", "--degree", 500, "--max-seconds", 0.001], "limit of 0.001"),
+        ([4, "O(5)", "--class", "nope"], "unknown class"),
+        ([4, "O(5)", "--format", "xml"], "invalid choice"),
+        ([4, "O(5)", "--jobs", 0], "--jobs must be"),
+        (
+            [4, "O(5)", "--checkpoint", DATA / "missing" / "state.sobj"],
+            "cannot write the checkpoint",
+        ),
+        ([4, "O(5)", "--checkpoint", DATA / "known_values.json"], "not a saved file"),
+        ([4, "O(5)", "--checkpoint", DATA], "not a regular file"),
     ],
 )
-def test_bad_input_gives_one_line(capsys, arguments):
+def test_bad_input_gives_one_line(capsys, arguments, cause):
     status, out, err = run(capsys, *arguments)
     assert (status, out, len(err.splitlines())) == (2, "", 1)
+    assert cause in err
 
 
 def test_the_checkpoint_of_another_bundle_is_left_alone(capsys, tmp_path):
@@ -192,6 +196,6 @@ def test_the_command_line_on_every_target(capsys, arguments, last_line):
 
 def test_the_command_line_advises_in_its_own_terms(capsys):
     assert "--insertions" in run(capsys, 5, "O(6)", "--degree", 1)[2]
-    with pytest.raises(SystemExit, match="0"):
+    with pytest.raises(SystemExit, match="^0$"):
         main(["--version"])
     assert capsys.readouterr().out.startswith("sage_eulerdata 1.")

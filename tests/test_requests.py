@@ -39,7 +39,7 @@ def test_inherited_methods_work_or_raise(name):
     assert ring.random_element().parent() is ring
     assert ring["a,b"].gen() * value == value * ring["a,b"].gen() != 0
     for call in (lambda: ring.ideal(value), lambda: value.mod(value), lambda: ring.quotient(value)):
-        with pytest.raises(NotImplementedError):
+        with pytest.raises(NotImplementedError, match="is not available here"):
             call()
     with pytest.raises(ValueError, match="nonsense"):
         value.subs(nonsense=1)
@@ -52,7 +52,7 @@ def test_substitution():
     assert conifold[2].subs(alpha=0).lift() == conifold[2].parent().kappa().lift() ** 2
     assert space.jet_class(2, k).subs(k=3) == space.jet_class(2, 3)
     assert (space.psi(1) ** 2).subs({space.psi(1): space.H(1)}) == space.H(1) ** 2
-    with pytest.raises(NotImplementedError):
+    with pytest.raises(NotImplementedError, match="is not available here"):
         conifold.subs(alpha=0)
 
 
