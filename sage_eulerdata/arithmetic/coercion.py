@@ -7,7 +7,6 @@ import operator
 from sage.categories.action import Action
 from sage.categories.commutative_rings import CommutativeRings
 from sage.categories.pushout import ConstructionFunctor
-from sage.rings.abc import SymbolicRing
 from sage.rings.polynomial.laurent_polynomial_ring import LaurentPolynomialRing_generic
 from sage.rings.power_series_ring import PowerSeriesRing_generic
 from sage.structure.coerce_exceptions import CoercionException
@@ -16,6 +15,11 @@ from sage.structure.parent import Parent
 from ..runtime.interrupts import guard_methods
 from .scalars import scalar
 from .types import Given, Ring, RingElement
+
+try:  # a minimal passagemath has only this abstract class
+    from sage.rings.abc import SymbolicRing
+except ImportError:  # Sage 10.9
+    from sage.symbolic.ring import SymbolicRing
 
 
 def series_over(ring: Ring, other: Ring) -> Ring | None:
