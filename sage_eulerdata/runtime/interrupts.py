@@ -8,6 +8,7 @@ and raised again if some code on the way swallows it.
 
 from __future__ import annotations
 
+import inspect
 import os
 import signal
 import threading
@@ -15,7 +16,7 @@ from collections.abc import Callable
 from contextlib import nullcontext
 from contextvars import copy_context
 from dataclasses import dataclass
-from functools import wraps
+from functools import partial, wraps
 from types import FrameType, FunctionType
 from typing import ParamSpec, TypeVar
 
@@ -96,16 +97,35 @@ def _run(call: Callable[[], Result]) -> Result:
     return result
 
 
+def _posing_as(
+    function: Callable[Arguments, Result], wrapper: Callable[Arguments, Result]
+) -> Callable[Arguments, Result]:
+    """
+    Give ``wrapper`` the name, signature, source and file of ``function``.
+
+    Sage's ``?`` ignores ``__wrapped__``. It asks ``_sage_argspec_``, and the code for its file.
+    """
+    code = inspect.unwrap(function).__code__
+    wrapper.__code__ = wrapper.__code__.replace(
+        co_name="guarded_call", co_filename=code.co_filename, co_firstlineno=code.co_firstlineno
+    )
+    wraps(function)(wrapper)
+    vars(wrapper)["_sage_argspec_"] = partial(inspect.getfullargspec, inspect.unwrap(function))
+    return wrapper
+
+
 def guarded(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     """Make Ctrl-C safe in a public function."""
 
-    @wraps(function)
-    def guarded_call(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Result:
-        if _guard.is_active or threading.current_thread() is not threading.main_thread():
+    def outermost(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Result:
+        if threading.current_thread() is not threading.main_thread():
             return function(*arguments, **keywords)
         return _run(lambda: function(*arguments, **keywords))
 
-    return guarded_call
+    # On one line, so that a traceback shows it at the head of the function that it poses as.
+    return _posing_as(
+        function, lambda *args, **kwds: (function if _guard.is_active else outermost)(*args, **kwds)
+    )
 
 
 def is_entry_point(name: str) -> bool:
