@@ -108,5 +108,8 @@ def growth_plot(
     picture = sum(layers[1:], layers[0])
     picture.axes_labels(["$d$", quantity])
     picture.axes_labels_size(1.2)
-    picture.set_legend_options(loc="upper left", markerscale=2, labelspacing=0.4, shadow=False)
+    # matplotlib's font lacks Sage's default weight, "medium", and says so at each drawing.
+    picture.set_legend_options(
+        loc="upper left", markerscale=2, labelspacing=0.4, shadow=False, font_weight="normal"
+    )
     return picture
