@@ -2,9 +2,24 @@
 
 import ctypes
 import os
+import re
 import sys
 import warnings
 from importlib import import_module
+
+
+def _global_flint_version() -> str | None:
+    """Return the version of the FLINT whose symbols are global, if there is one."""
+    try:
+        start = ctypes.c_char.in_dll(ctypes.CDLL(None), "flint_version")
+    except ValueError:
+        return None
+    return ctypes.string_at(ctypes.addressof(start)).decode()
+
+
+def _are_compatible(version: str, other: str) -> bool:
+    """FLINT changes its binary interface with each minor release, and not with a patch."""
+    return re.findall(r"\d+", version)[:2] == re.findall(r"\d+", other)[:2]
 
 
 def _load_flint() -> None:
@@ -22,12 +37,12 @@ def _load_flint() -> None:
             sys.setdlopenflags(flags)
         return
     earlier = list(sys.modules)[: list(sys.modules).index("flint")]
-    if "sage.libs.singular.singular" in earlier and hasattr(ctypes.CDLL(None), "flint_version"):
-        sages = (ctypes.c_char * 2).in_dll(ctypes.CDLL(None), "flint_version").raw.decode()
-        if not sys.modules["flint"].__FLINT_VERSION__.startswith(sages):
+    if "sage.libs.singular.singular" in earlier and (sages := _global_flint_version()):
+        own = sys.modules["flint"].__FLINT_VERSION__
+        if not _are_compatible(own, sages):
             warnings.warn(
-                "python-flint was imported after Sage and uses Sage's other version of FLINT, "
-                "which can crash; restart, and import sage_eulerdata first",
+                f"python-flint was imported after Sage and uses Sage's FLINT {sages} instead of "
+                f"its own {own}, which can crash; restart, and import sage_eulerdata first",
                 stacklevel=2,
             )
 
