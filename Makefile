@@ -3,9 +3,16 @@
 
 VENV ?= .venv
 ifdef SAGE
+# SageMath 10.9 has no `sage -python`. Its helper programs lie beside its Python.
+ifeq ($(shell $(SAGE) -python -c 'print("yes")' 2>/dev/null),yes)
 PYTHON = $(SAGE) -python
 else
-SAGE = PATH="$(abspath $(VENV))/bin:$$PATH" sage
+PYTHON := $(shell $(SAGE) -c 'import sys; print(sys.executable)')
+$(if $(PYTHON),,$(error cannot run SAGE=$(SAGE)))
+export PATH := $(dir $(PYTHON)):$(PATH)
+endif
+else
+export PATH := $(abspath $(VENV))/bin:$(PATH)
 PYTHON = $(VENV)/bin/python
 needs = $(addprefix $(VENV)/.has-,$(1) repl)
 endif
@@ -17,7 +24,7 @@ demo: $(call needs,passagemath)
 
 test: $(call needs,passagemath test)
 	$(PYTHON) -m pytest -q
-	SAGE='$(SAGE)' $(PYTHON) tests/run_doctests.py
+	$(PYTHON) tests/run_doctests.py
 
 lint: $(call needs,passagemath lint)
 	$(PYTHON) -m ruff check .

@@ -1,4 +1,4 @@
-"""The global names for ``sage -t``, also on a passagemath that has no ``sage.all``."""
+"""The global names for doctests, also on a passagemath that has no ``sage.all``."""
 
 try:
     from sage.all import *  # noqa: F403
