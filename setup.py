@@ -16,7 +16,11 @@ setup(
     packages=find_packages(include=["sage_eulerdata*"]),
     package_data={"sage_eulerdata": ["py.typed"]},
     # Sage and its NumPy and SciPy are left out: naming them would install a second copy into Sage.
-    install_requires=["python-flint>=0.9", "threadpoolctl>=3", "tqdm>=4.60"],
+    install_requires=[
+        "python-flint>=0.9",
+        "threadpoolctl>=3.8",  # with older ones, a fork after a thread pool crashes OpenBLAS
+        "tqdm>=4.60",
+    ],
     extras_require={
         "passagemath": [
             *(f"passagemath-{part}~=10.8.0" for part in PASSAGEMATH_PARTS),
