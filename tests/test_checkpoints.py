@@ -1,6 +1,12 @@
 """A checkpoint never loses finished work."""
 
+import errno
+import fcntl
+import os
+import signal
+import warnings
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import ExitStack
 from multiprocessing import get_context
 
 import pytest
@@ -53,6 +59,120 @@ def test_a_failed_write_names_the_file_and_the_run_goes_on(tmp_path, monkeypatch
     monkeypatch.setattr(checkpoints, "write_file", fills_up)
     with pytest.warns(UserWarning, match="run.sobj.*No space"):
         assert EulerData(QUINTIC).instanton_number(2, checkpoint=path) == 609250
+
+
+@pytest.fixture
+def impatient(monkeypatch):
+    """Any wait for a lock warns at once."""
+    monkeypatch.setattr(checkpoints, "_PATIENCE", 0)
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_a_run_is_not_held_up_by_another_file_of_its_folder(tmp_path, impatient):
+    with checkpoints._locked(tmp_path / "other.sobj") as is_held:
+        assert is_held
+        assert EulerData(QUINTIC).instanton_number(2, checkpoint=tmp_path / "run.sobj") == 609250
+    assert os.listdir(tmp_path) == ["run.sobj"]
+
+
+def test_a_run_says_that_it_waits_and_then_goes_on(tmp_path, impatient):
+    path, seen = tmp_path / "run.sobj", []
+    with ExitStack() as other_run, warnings.catch_warnings(action="always", category=UserWarning):
+
+        def release(message, *details):
+            seen.append((str(message), path.exists()))
+            other_run.close()
+
+        other_run.enter_context(checkpoints._locked(path))
+        warnings.showwarning = release
+        assert EulerData(QUINTIC).instanton_number(2, checkpoint=path) == 609250
+    [(message, was_written)] = seen
+    assert "run.sobj" in message and "waits" in message and not was_written
+    assert os.listdir(tmp_path) == ["run.sobj"]
+
+
+def test_ctrl_c_ends_the_wait_and_leaves_the_lock_to_its_holder(tmp_path, monkeypatch):
+    path = tmp_path / "run.sobj"
+    monkeypatch.setattr(checkpoints.time, "sleep", lambda _: signal.raise_signal(signal.SIGINT))
+    with checkpoints._locked(path):
+        with pytest.raises(KeyboardInterrupt):
+            EulerData(QUINTIC).instanton_number(2, checkpoint=path)
+        with checkpoints._locked(path) as is_held:
+            assert not is_held
+    assert os.listdir(tmp_path) == []
+
+
+def test_a_lock_in_the_middle_of_a_run_only_puts_off_the_save(tmp_path, impatient, monkeypatch):
+    monkeypatch.setattr(progress, "_CHECK_INTERVAL", 0)
+    path, data = tmp_path / "run.sobj", EulerData(QUINTIC)
+    checkpoint = checkpoints._Checkpoint(data, path)
+    with (
+        checkpoints._locked(path),
+        progress.listening(checkpoint.merge_if_due),
+        pytest.warns(UserWarning, match="run.sobj.*saves later") as caught,
+    ):
+        expected = data.intersection_numbers(30)
+    assert len(caught) == 1 and not path.exists()
+    checkpoint.merge()
+    forbid_work(monkeypatch)
+    assert load(str(path)).intersection_numbers(30) == expected
+
+
+def test_a_lock_file_that_was_replaced_meanwhile_is_no_lock(tmp_path, monkeypatch):
+    path, honest = tmp_path / "run.sobj", fcntl.flock
+    with ExitStack() as first, ExitStack() as third:
+
+        def overtaken(descriptor, operation):
+            monkeypatch.undo()
+            first.close()
+            assert third.enter_context(checkpoints._locked(path))
+            honest(descriptor, operation)
+
+        first.enter_context(checkpoints._locked(path))
+        monkeypatch.setattr(fcntl, "flock", overtaken)
+        with checkpoints._locked(path) as is_held:
+            assert not is_held
+
+
+def test_the_lock_file_of_a_killed_run_is_taken_over(tmp_path):
+    (tmp_path / ".run.sobj.lock").touch()
+    EulerData(QUINTIC).instanton_number(2, checkpoint=tmp_path / "run.sobj")
+    assert os.listdir(tmp_path) == ["run.sobj"]
+
+
+def test_a_file_system_without_locks_still_saves(tmp_path, monkeypatch):
+    def refuse(descriptor, operation):
+        raise OSError(errno.ENOLCK, "No locks available")
+
+    monkeypatch.setattr(fcntl, "flock", refuse)
+    EulerData(QUINTIC).instanton_number(2, checkpoint=tmp_path / "run.sobj")
+    assert os.listdir(tmp_path) == ["run.sobj"]
+
+
+class Tally(set):
+    """Work of which every piece is done once, so that no later write makes up for a lost one."""
+
+    def __ne__(self, other):
+        return False
+
+    def _absorb(self, other):
+        self.update(other)
+
+
+def add_each(path, numbers):
+    for number in numbers:
+        with checkpoints.checkpoints(Tally([number]), path):
+            pass
+
+
+def test_runs_that_race_for_one_file_lose_nothing(tmp_path, monkeypatch):
+    path = tmp_path / "run.sobj"
+    monkeypatch.setattr(checkpoints, "read_file", lambda where: load(str(where)))
+    monkeypatch.setattr(checkpoints, "_RETRY_INTERVAL", 0)
+    with ProcessPoolExecutor(4, get_context("fork")) as pool:
+        list(pool.map(add_each, [path] * 4, [range(k, 200, 4) for k in range(4)]))
+    assert sorted(load(str(path))) == list(range(200))
+    assert os.listdir(tmp_path) == ["run.sobj"]
 
 
 def test_a_symbolic_link_stays_one(tmp_path):

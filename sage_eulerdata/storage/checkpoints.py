@@ -20,6 +20,8 @@ from ..runtime.progress import listening
 from .saving import _restore
 
 _INTERVAL = 1.0
+_PATIENCE = 3.0  # before a run says that its checkpoint is locked
+_RETRY_INTERVAL = 0.02
 
 
 class Resumable(Protocol):
@@ -61,16 +63,43 @@ def read_file(path: Path) -> object:
         raise ValueError(f"cannot read {str(path)!r}: {error}") from error
 
 
-@contextmanager
-def _locked(folder: Path) -> Iterator[None]:
-    """Keep other runs out. The lock is the folder's, because each write replaces the file."""
-    descriptor = os.open(folder, os.O_RDONLY)
+def _take_lock(descriptor: int, lock: Path) -> bool:
+    """Return whether this run now holds the file that has the name ``lock``."""
     try:
-        with suppress(OSError):  # some network file systems have no locks
-            fcntl.flock(descriptor, fcntl.LOCK_EX)
-        yield
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        return False
+    except OSError:  # some network file systems have no locks
+        return True
+    try:  # the last holder may have removed the file since it was opened
+        return os.path.samestat(os.fstat(descriptor), lock.stat())
+    except FileNotFoundError:
+        return False
+
+
+@contextmanager
+def _locked(path: Path) -> Iterator[bool]:
+    """
+    Try once to keep other runs away from ``path``, and yield whether that worked.
+
+    Each write replaces ``path``, so the lock is a file beside it, which its holder removes.
+    """
+    lock, flags = path.with_name(f".{path.name}.lock"), os.O_CREAT | os.O_NOFOLLOW
+    try:  # NFS locks only a file that is open for writing
+        descriptor = os.open(lock, flags | os.O_RDWR, 0o666)
+    except PermissionError:  # it may be another user's
+        descriptor = os.open(lock, flags | os.O_RDONLY, 0o666)
+    is_held = False
+    try:
+        is_held = _take_lock(descriptor, lock)
+        yield is_held
     finally:
-        os.close(descriptor)
+        try:
+            if is_held:
+                with suppress(OSError):
+                    lock.unlink()
+        finally:
+            os.close(descriptor)
 
 
 class _Checkpoint:
@@ -78,49 +107,70 @@ class _Checkpoint:
         self.work, self.name, self.path = work, os.fspath(name), Path(os.path.realpath(name))
         self.due, self.has_warned = 0.0, False
         self.written: tuple[int, ...] | None = None
+        self.locked_since: float | None = None
+        self.lock_warning: str | None = None
 
     def _signature(self) -> tuple[int, ...]:
         status = self.path.stat()
         return status.st_ino, status.st_mtime_ns, status.st_size
 
-    def merge(self) -> None:
+    def _exchange(self) -> None:
         """Take in what the file has, and then write everything to it."""
+        if self.path.exists() and self.path.stat().st_size and self._signature() != self.written:
+            saved = read_file(self.path)
+            if not isinstance(saved, type(self.work)) or saved != self.work:
+                raise ValueError(f"{self.name!r} is the checkpoint of something else: {saved}")
+            self.work._absorb(saved)
+        write_file(self.work, self.path)
+        self.written = self._signature()
+
+    def _try_to_merge(self) -> bool:
+        """Merge and return True, unless another run holds the lock."""
         start = time.monotonic()
         try:
-            with _locked(self.path.parent):
-                if self.path.exists() and not self.path.is_file():
-                    raise ValueError(f"the checkpoint {self.name!r} is not a regular file")
-                if (
-                    self.path.exists()
-                    and self.path.stat().st_size
-                    and self._signature() != self.written
-                ):
-                    saved = read_file(self.path)
-                    if not isinstance(saved, type(self.work)) or saved != self.work:
-                        raise ValueError(
-                            f"{self.name!r} is the checkpoint of something else: {saved}"
-                        )
-                    self.work._absorb(saved)
-                write_file(self.work, self.path)
-                self.written = self._signature()
+            if self.path.exists() and not self.path.is_file():
+                raise ValueError(f"the checkpoint {self.name!r} is not a regular file")
+            with _locked(self.path) as is_held:
+                if is_held:
+                    self.locked_since = self.lock_warning = None
+                    self._exchange()
+                return is_held
         except OSError as error:
             reason = error.strerror or error
             raise ValueError(f"cannot write the checkpoint {self.name!r}: {reason}") from error
         finally:  # saving takes at most about a twentieth of the time
             self.due = start + max(_INTERVAL, 20 * (time.monotonic() - start))
 
-    def merge_or_warn(self) -> None:
+    def _note_locked(self, consequence: str) -> None:
+        """Warn once, when the lock has been another run's for long."""
+        now = time.monotonic()
+        self.locked_since = self.locked_since or now
+        if now - self.locked_since >= _PATIENCE and self.lock_warning != consequence:
+            self.lock_warning = consequence
+            warn(f"another run has locked the checkpoint {self.name!r}; {consequence}")
+
+    def merge(self) -> None:
+        """Merge as soon as the lock is free."""
+        while not self._try_to_merge():
+            self._note_locked("this run waits for it, or for Ctrl-C")
+            time.sleep(_RETRY_INTERVAL)
+
+    @contextmanager
+    def failure_as_warning(self) -> Iterator[None]:
         """A failure must not end the run, whose work is still in memory."""
         try:
-            self.merge()
+            yield
         except ValueError as error:
             if not self.has_warned:
                 warn(f"{error}; the run goes on, and tries again")
             self.has_warned = True
 
     def merge_if_due(self) -> None:
+        """Merge between two steps, where computing on is better than waiting."""
         if time.monotonic() >= self.due:
-            self.merge_or_warn()
+            with self.failure_as_warning():
+                if not self._try_to_merge():
+                    self._note_locked("this run goes on, and saves later")
 
 
 @contextmanager
@@ -137,4 +187,5 @@ def checkpoints(work: Resumable, name: str | os.PathLike[str] | None) -> Iterato
         with listening(checkpoint.merge_if_due):
             yield
     finally:
-        checkpoint.merge_or_warn()
+        with checkpoint.failure_as_warning():
+            checkpoint.merge()
