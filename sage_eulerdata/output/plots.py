@@ -85,7 +85,9 @@ def growth_plot(
     try:
         from sage.plot.point import point2d
     except ImportError as error:
-        raise ImportError("plots need Sage's plotting: pip install passagemath-plot") from error
+        raise ImportError(
+            "plots need Sage's plotting: run python -m pip install '.[plot]' in a clone"
+        ) from error
     layers, quantity = [], rf"$\log_{{10}} |{'n' if instanton else 'K'}_d|$"
     for index, (q, label) in enumerate(zip(items, labels(items))):
         selection, classes = q._listing(degree, grading), q._insertions(insertions)

@@ -56,6 +56,6 @@ except ImportError:
         import sage.all__sagemath_singular  # noqa: F401
     except ImportError as error:
         raise ImportError(
-            "sage_eulerdata needs SageMath: run it with Sage's Python, "
-            "or install it with the extra, pip install '.[passagemath]'"
+            "sage_eulerdata needs SageMath: activate Sage's environment, or on Debian use "
+            "sage -python; without Sage, run python -m pip install '.[passagemath]' in a clone"
         ) from error
