@@ -112,6 +112,7 @@ def forbid_work(monkeypatch):
     for owner, name in [
         (invariants, "_residues"),
         (invariants, "exact_invariants"),
+        (exact, "j_terms"),
         (Problem, "residues"),
         (Transformation, "solve"),
         (integrals, "integrals"),

@@ -172,9 +172,9 @@ def test_bad_series(series, message):
 
 
 def test_a_value_is_the_variable_specialized():
-    bundle = ConcavexBundle(2, [1, -2])
+    bundle = ConcavexBundle(2, [2, -2])
     for make in (MultiplicativeClass.chern, MultiplicativeClass.todd):
         general = EulerData(bundle, make()).intersection_number(2)
         assert EulerData(bundle, make(QQ((2, 3)))).intersection_number(2) == general(QQ((2, 3)))
         shifted = EulerData(bundle, make("y + 1")).intersection_number(2)
-        assert shifted(4) == general(QQ(5))
+        assert shifted(4) == general(QQ(5)) != 0
