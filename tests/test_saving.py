@@ -1,9 +1,10 @@
 import pickle
 import pickletools
+import shutil
 import zlib
 
 import pytest
-from helpers import DATA, forbid_work
+from helpers import DATA, forbid_work, geometry
 from sage.misc.persist import dumps, load, loads, save
 from sage.rings.rational_field import QQ
 
@@ -16,6 +17,7 @@ from sage_eulerdata import (
     StableMaps,
     Target,
     _restore,
+    compute_gv,
     invariant_table,
 )
 from sage_eulerdata.euler_data import equivariant_mirror as euler_terms
@@ -130,6 +132,23 @@ def test_format_2_gives_up_its_wrong_euler_classes_and_nothing_else(monkeypatch)
     for data in (planes, surface):
         assert data.intersection_number((0, 1)) == 0
         assert data.intersection_numbers(3) == EulerData(data.bundle()).intersection_numbers(3)
+
+
+def one_of_each_in_format_3():
+    """The objects in ``data/format_3.sobj``, with the last computed to degree 4."""
+    coefficients = EulerData(QUINTIC, "chern").i_function(1).base_ring()
+    return [coefficients, EulerData(ConcavexBundle("P1 x P2", "O(1,3) + O(-1,0)"))]
+
+
+def test_files_of_format_3_open_whole(monkeypatch, tmp_path):
+    # Never regenerate the files. The second is a checkpoint of the bicubic to degree 8.
+    saved, fresh = load(str(DATA / "format_3.sobj")), one_of_each_in_format_3()
+    assert saved == fresh
+    bicubic, path = geometry("bicubic")[1], shutil.copy(DATA / "format_3_run.sobj", tmp_path)
+    expected = fresh[-1].instanton_numbers(4), compute_gv(**bicubic, max_deg=6)
+    forbid_work(monkeypatch)
+    assert saved[-1].instanton_numbers(4) == expected[0]
+    assert compute_gv(**bicubic, max_deg=6, checkpoint=path) == expected[1]
 
 
 def test_format_1_keeps_the_numbers_with_several_insertions(monkeypatch):
