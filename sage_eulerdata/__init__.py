@@ -28,7 +28,7 @@ from .targets.target import Target
 
 _old_paths.install(__name__)
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 __all__ = [
     "ConcavexBundle",
     "EquivariantCohomologyRing",
