@@ -123,7 +123,8 @@ def compute_gv(
     - ``executor`` -- a ``concurrent.futures.Executor`` or a Dask client
     - ``checkpoint`` -- a file in which to keep the progress, and from which to resume
 
-    Too few generators usually give wrong integers, which nothing here can detect.
+    The arguments are checked against each other. A flaw raises ``ValueError``, and a doubt gives
+    a warning; see :ref:`flawed-data`.
 
     EXAMPLES::
 
