@@ -17,6 +17,8 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import Executor, ProcessPoolExecutor
 from importlib import import_module
 from multiprocessing import get_context
+from types import SimpleNamespace
+from unittest.mock import patch
 
 from .published import read_geometry
 from .values import Key, Label, encoded, terms
@@ -48,6 +50,26 @@ def from_file(package: str, name: str, degree: int) -> Work:
     arguments = {key: entry[key] for key in ("generators", "grading_vector", "q", "nefpart")}
     intnums = {tuple(row[:3]): row[3] for row in entry["intnums"]}
     return lambda: sorted(compute_gv(**arguments, intnums=intnums, max_deg=degree))
+
+
+def without_checks(name: str, degree: int) -> Work:
+    """Our ``compute_gv``, with its checks on the data switched off."""
+    from sage_eulerdata.arithmetic.residues import RationalTable
+    from sage_eulerdata.cytools import functions
+    from sage_eulerdata.cytools.geometry import Geometry
+    from sage_eulerdata.mirror.calabi_yau.problem import Region
+
+    def nothing(*arguments: object, **options: object) -> None:
+        return None
+
+    def no_witness(geometry: Geometry, region: Region) -> SimpleNamespace:
+        pairings = RationalTable(geometry.pairings(region.curves.grading))
+        problem = geometry.problem(region, pairings)
+        return SimpleNamespace(problem=problem, passenger=None, objection=nothing)
+
+    no_audit = SimpleNamespace(check_classes=nothing, warn=nothing)
+    patch.multiple(functions, Audit=lambda geometry: no_audit, Witness=no_witness).start()
+    return from_file("sage_eulerdata", name, degree)
 
 
 def singular(degree: int) -> Work:
@@ -182,6 +204,8 @@ def main(case: str) -> None:
     name, numbers = parsed(case)
     if name == "cygv":
         work = cygv(numbers[1:], numbers[0])
+    elif name == "unchecked_file":
+        work = without_checks(*numbers)
     elif name.endswith("file"):
         work = from_file("cygv" if name == "cygv_file" else "sage_eulerdata", *numbers)
     else:

@@ -108,10 +108,10 @@ def checks_of(case: str) -> list[Check]:
         case (
             ("instantons", "P2xP2", "O(3,3)", degree)
             | ("parallel_bicubic", degree, _)
-            | ("file" | "cygv_file", "bicubic", degree)
+            | ("file" | "cygv_file" | "unchecked_file", "bicubic", degree)
         ):
             return [_bicubic(degree)]
-        case ("file" | "cygv_file", geometry, _):
+        case ("file" | "cygv_file" | "unchecked_file", geometry, _):
             return [_published(published.of_geometry(geometry))]
         case ("chern", k, degree):
             return [_trees("P4", (k,), "chern", degree)]

@@ -47,6 +47,12 @@ def geometry(name: str, target: float | None, degree: int | None = None) -> Row:
     return Row(f"{name} to degree {degree}", f"file:{name}:{degree}", peer, target, Shared.ALL)
 
 
+def cost_of_checks(name: str) -> Row:
+    """The checks on the data may take a fifth of a run. The case's row has cygv's values."""
+    case = f"file:{name}:{read_geometry(name)['benchmark_degree']}"
+    return Row(f"checks on {name}", case, f"unchecked_{case}", 4 / 5, Shared.ALL)
+
+
 def against_singular(title: str, case: str) -> Row:
     return Row(title, case, "singular:4", 1)
 
@@ -83,6 +89,7 @@ ROWS = [
     *(geometry(name, 100) for name in ("bicubic", "P11169", "P11222", "cy4_P1111812")),
     *(geometry(name, 30) for name in ("P112812", "tetraquadric", "cicy7447", "ks_h5_113")),
     *(geometry(name, 10) for name in ("ks_h7_51", "ks_h9", "ks_h20", "ks_h113")),
+    *map(cost_of_checks, ("bicubic", "cy4_P1111812", "P112812", "ks_h9", "ks_h113")),
     geometry("bicubic", None, 80),
     geometry("ks_h9", None, 14),
     against_singular("bicubic to degree 100", "instantons:P2xP2:O(3,3):100"),
