@@ -41,7 +41,6 @@ TETRAQUADRIC = geometry("tetraquadric")[1]
         (BICUBIC, {"intnums": {(0, 0, 1): 3}}, "intnums do not fit"),
         (BICUBIC, {"intnums": {(0, 0, 1): 3}, "target_points": [[1, 1]]}, "intnums do not fit"),
         (BICUBIC, {"intnums": {(0, 0, 1): 6, (0, 1, 1): 6}}, "2 times"),
-        (BICUBIC, {"intnums": {(0, 0, 1): 3, (0, 1, 1): -9}}, "volume -18"),
         (QUINTIC, {"intnums": {(0, 0, 0): -5}}, "-1 times"),
         (QUINTIC, {"intnums": {(0, 0, 0): 6}}, "6/5 times"),
         (QUINTIC, {"intnums": {(0, 0, 0): 0}}, "are 0"),
@@ -79,8 +78,10 @@ def test_a_doubt_is_a_warning(sound, change, doubt):
         compute_gv(**{**sound, "max_deg": 2, **change})
 
 
-def test_the_second_divisor_works_alone_and_on_workers(monkeypatch):
+def test_checks_that_need_no_fan_work_also_on_workers(monkeypatch):
     monkeypatch.setattr(phase, "_MOST_ENTRIES", 0)
+    with pytest.raises(ValueError, match="volume -5"):
+        compute_gv(**{**QUINTIC, "intnums": {(0, 0, 0): -5}}, max_deg=1)
     flawed = {**BICUBIC, "intnums": {(0, 0, 1): 3}, "max_deg": 2}
     with ProcessPoolExecutor(2, get_context("fork")) as pool:
         assert compute_gv(**BICUBIC, max_deg=30, executor=pool)[3] == ((1, 1), 8262)

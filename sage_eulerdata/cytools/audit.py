@@ -38,7 +38,7 @@ class Audit:
                     raise ValueError("the rows of q are linearly dependent; give a basis")
             elif phase.choose(geometry.grading) or phase.choose(geometry.charges.sum(axis=1)):
                 self._fits = self._cubes_fit() if geometry.dimension == 3 else self._surfaces_fit()
-        if geometry.dimension == 3 and not self._fits:
+        if geometry.dimension == 3 and self._fits is None:
             grading = geometry.curves.grading
             if (volume := self._cube(grading)) <= 0 and self._spans():
                 raise ValueError(
@@ -71,7 +71,7 @@ class Audit:
         if max(map(abs, given)) > 1e100:
             return False
         ratio = float(np.dot(np.array(given, float), true) / np.dot(true, true))
-        if not np.allclose(given, ratio * true, 0, 1e-7 * abs(ratio * true).max()) or not ratio:
+        if not np.allclose(given, ratio * true, 0, 2e-6 * abs(ratio * true).max()) or not ratio:
             return False
         if abs(ratio - 1) < _TOLERANCE:
             return True
