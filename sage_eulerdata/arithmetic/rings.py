@@ -37,12 +37,12 @@ def paced_power(base: RingElement, exponent: int, one: RingElement) -> RingEleme
 
 
 def named_values(
-    in_dict: Mapping[Given, Given] | None, keywords: Mapping[str, Given]
-) -> dict[str, Given]:
+    in_dict: Mapping[object, object] | None, keywords: Mapping[str, object]
+) -> dict[str, object]:
     """Return the arguments of ``subs`` by the names of the variables."""
     if in_dict is not None and not isinstance(in_dict, Mapping):
         raise TypeError(f"subs takes a dictionary or keywords, not {shown(in_dict)}")
-    return {str(key): value for key, value in {**(in_dict or {}), **keywords}.items()}
+    return {str(key): value for key, value in (in_dict or {}).items()} | dict(keywords)
 
 
 def unavailable(name: str, advice: str) -> Callable[..., NoReturn]:

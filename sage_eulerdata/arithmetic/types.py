@@ -8,6 +8,9 @@ from __future__ import annotations
 
 from typing import Any, TypeAlias
 
+import numpy as np
+from numpy.typing import NDArray
+
 #: A Sage rational.
 Rational: TypeAlias = Any
 #: A rational number or function over QQ, in one of Sage's rings.
@@ -31,6 +34,9 @@ Data: TypeAlias = Any
 #: What a user gave, in any of the forms that the docstring lists, before it is checked.
 Given: TypeAlias = Any
 
+#: Arrays of machine numbers.
+Integers: TypeAlias = NDArray[np.int64]
+Floats: TypeAlias = NDArray[np.float64]
 #: The powers of the variables in a monomial.
 Exponents: TypeAlias = tuple[int, ...]
 #: The degrees of a curve against the Picard generators.

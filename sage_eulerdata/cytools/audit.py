@@ -9,7 +9,7 @@ import numpy as np
 from ..arithmetic.keys import KeySet, keys_of
 from ..arithmetic.lattice import independent_rows
 from ..arithmetic.residues import tuned_numpy
-from ..arithmetic.types import Array, CurveClass
+from ..arithmetic.types import CurveClass, Floats, Integers
 from ..mirror.calabi_yau.problem import Region
 from ..runtime.arguments import warn
 from .geometry import Geometry
@@ -19,7 +19,7 @@ _TOLERANCE = 1e-4
 _MOST_PAIRS, _HIGHEST_RANK_OF_SURFACES = 2**15, 12
 
 
-def _tuple(vector: Array) -> CurveClass:
+def _tuple(vector: Integers) -> CurveClass:
     return tuple(vector.tolist())
 
 
@@ -51,7 +51,7 @@ class Audit:
         generators = self.geometry.elements.astype(float)
         return bool(np.linalg.matrix_rank(generators) == self.geometry.rank)
 
-    def _divisors(self, count: int) -> Array:
+    def _divisors(self, count: int) -> Integers:
         """Return sums of toric divisors, which are small whatever the basis is."""
         columns = self.phase.columns
         return self.phase.choices.integers(1, 12, (count, len(columns))) @ columns
@@ -121,10 +121,10 @@ class Audit:
             return "intnums does not fit q and nefpart, or generators lacks a class"
         return "the intersection numbers in intnums do not fit q, nefpart and generators"
 
-    def _degrees(self, classes: Array) -> Array:
+    def _degrees(self, classes: Integers) -> Floats:
         return classes.astype(float) @ self.geometry.charges.astype(float)
 
-    def check_classes(self, region: Region, terms: Array) -> None:
+    def check_classes(self, region: Region, terms: Integers) -> None:
         """Look for classes that the region lacks. ``terms`` has its classes with a term in `I`."""
         grading, generators = np.array(region.curves.grading), region.curves.matrix
         generators = generators[generators @ grading <= region.degree]
@@ -145,7 +145,9 @@ class Audit:
             if len(absent):
                 self._check_absent(absent[np.argsort(absent @ grading)], generators, terms, region)
 
-    def _check_absent(self, absent: Array, generators: Array, terms: Array, region: Region) -> None:
+    def _check_absent(
+        self, absent: Integers, generators: Integers, terms: Integers, region: Region
+    ) -> None:
         """Raise if one of these curve classes is a part of a class of the region."""
         own = np.vstack([generators, terms[terms.any(axis=1)]])
         index, wholes = (

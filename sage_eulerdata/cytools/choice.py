@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arithmetic.types import Array, CurveClass, Given
+from ..arithmetic.types import CurveClass, Integers
 from ..geometry.cones import positive_form
 from ..geometry.curves import Curves
 from ..mirror.calabi_yau.problem import Region
@@ -42,7 +42,7 @@ def _degree_with(curves: Curves, points: int) -> int:
     raise AssertionError("the multiples of one class are enough")
 
 
-def _listed(curves: Curves, wanted: Array, closed: Array) -> Choice:
+def _listed(curves: Curves, wanted: Integers, closed: Integers) -> Choice:
     region = Region.of(curves.coarsened(0)[0], closed)
     if region.degree > 16 * len(closed) and (form := positive_form(curves.generators)):
         other = Region.of(Curves(curves.generators, form), closed)  # any grading orders a list
@@ -50,7 +50,7 @@ def _listed(curves: Curves, wanted: Array, closed: Array) -> Choice:
     return Choice(Region.of(curves, wanted), region)
 
 
-def _targets(target_points: Given, rank: int) -> Array | None:
+def _targets(target_points: object, rank: int) -> Integers | None:
     items = [] if target_points is None else sequence(target_points, "target_points")
     if all(is_sequence(item) and not sequence(item, "target_points") for item in items):
         return None
@@ -59,7 +59,7 @@ def _targets(target_points: Given, rank: int) -> Array | None:
 
 
 def choose(
-    geometry: Geometry, max_deg: Given, min_points: Given, target_points: Given
+    geometry: Geometry, max_deg: object, min_points: object, target_points: object
 ) -> Choice | None:
     """Return the classes by the first argument that is given, or None if there is only 0."""
     curves, targets = geometry.curves, _targets(target_points, geometry.rank)

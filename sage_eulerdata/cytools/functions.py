@@ -28,7 +28,10 @@ Label = CurveClass | tuple[CurveClass, int]
 
 
 def _solve(
-    geometry: Geometry, choice: Choice | None, executor: Given, checkpoint: Given
+    geometry: Geometry,
+    choice: Choice | None,
+    executor: Executor | None,
+    checkpoint: str | Path | None,
 ) -> dict[CurveClass, tuple[Number, ...]]:
     """Return the invariants of at least the chosen classes, if the data passes its checks."""
     executor, audit = checked_executor(executor), Audit(geometry)

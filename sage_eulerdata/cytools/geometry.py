@@ -10,7 +10,7 @@ from itertools import permutations
 import numpy as np
 
 from ..arithmetic.residues import RationalTable
-from ..arithmetic.types import Array, Given
+from ..arithmetic.types import Array, Given, Integers
 from ..geometry.curves import Curves
 from ..mirror.calabi_yau.formulas import Primary
 from ..mirror.calabi_yau.invariants import toric_expansion
@@ -59,7 +59,7 @@ def _equations(charges: Array, nefpart: Given) -> Array:
     return np.array([charges[:, part].sum(axis=1) for part in columns])
 
 
-def _read_numbers(intnums: Given, rank: int, fixed: int) -> dict[tuple[int, ...], int]:
+def _read_numbers(intnums: object, rank: int, fixed: int) -> dict[tuple[int, ...], int]:
     """Return the intersection numbers, with all but the first ``fixed`` indices in order."""
     if not isinstance(intnums, Mapping) or not intnums:
         raise TypeError(
@@ -118,7 +118,7 @@ class Geometry:
         limits.require_memory("the intersection numbers", 64 * len(self.surfaces) * self.rank**2)
 
     @cached_property
-    def _tensor(self) -> tuple[Array, Array]:
+    def _tensor(self) -> tuple[Integers, Integers]:
         """The three indices as rows, in every order that counts, and the numbers."""
         entries: dict[tuple[int, ...], int] = {}
         for (a, b, c), value in self.numbers.items():
@@ -131,7 +131,7 @@ class Geometry:
         values = np.array(list(entries.values()), np.int64 if is_small else object)
         return np.array(list(entries)).T, values
 
-    def pairings(self, divisor: Sequence[int]) -> Array:
+    def pairings(self, divisor: Sequence[int]) -> Integers:
         """Return the matrix of each reference surface. That of a threefold is the divisor."""
         (a, b, c), values = self._tensor
         pairings = np.zeros((len(self.surfaces), self.rank, self.rank), values.dtype)

@@ -9,12 +9,14 @@ invariant is computed from these numbers, and a result that rounding may have sp
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Sequence
 from itertools import product
 from math import prod
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ..arithmetic.types import Array
+from ..arithmetic.types import Floats, Integers
 
 _ZERO, _NUDGE, _ROUNDING = 1e-8, 1e-4, 1e-11
 _MOST_ENTRIES = 2**22
@@ -28,7 +30,7 @@ class Phase:
     is empty or unbounded, or if it has too many vertices.
     """
 
-    def __init__(self, charges: Array) -> None:
+    def __init__(self, charges: Integers) -> None:
         counts, rank = Counter(map(tuple, charges.T.tolist())), len(charges)
         self.columns, self.copies = np.array(list(counts)), np.array(list(counts.values()))
         self.choices = np.random.default_rng(0)
@@ -41,10 +43,10 @@ class Phase:
             # Writes a divisor in the columns. Its transpose finds a curve class from its degrees.
             self._inverse = np.linalg.solve(triangle[:rank], basis[:, :rank].T)
 
-    def _tableaux(self, cones: Array) -> Array:
+    def _tableaux(self, cones: Integers) -> Floats:
         return self._rays @ np.linalg.inv(self._rays[cones])
 
-    def _first_cone(self, heights: Array) -> Array | None:
+    def _first_cone(self, heights: Floats) -> Integers | None:
         """Return a vertex by the dual simplex method, from any independent rays."""
         rest, cone = self._rays, np.zeros(self._rays.shape[1], int)
         for i in range(len(cone)):
@@ -61,7 +63,7 @@ class Phase:
             cone[usable[(weights @ tableau[start][:, usable] / tableau[j, usable]).argmin()]] = j
         return None
 
-    def choose(self, divisor: Array) -> bool:
+    def choose(self, divisor: Integers) -> bool:
         """Find the fan of a chamber whose closure has the divisor. Return whether there is one."""
         heights = divisor @ self._inverse + self.choices.uniform(0, _NUDGE, len(self.columns))
         if (first := self._first_cone(heights)) is None:
@@ -86,14 +88,16 @@ class Phase:
         self._orders = np.rint(abs(np.linalg.det(self._rays[self.cones])) * self._volume)
         return True
 
-    def _weights(self) -> tuple[Array, Array]:
+    def _weights(self) -> tuple[NDArray[np.complex128], NDArray[np.bool_]]:
         """Return a weight for each copy of each column, on a circle, and where they are padding."""
         places, count = np.arange(self.copies.max()), len(self.copies)
         angles = self.choices.uniform(size=(count, 1)) + places / self.copies[:, None]
         weights = np.exp(2j * np.pi * angles) * self.choices.uniform(1, 2, (count, 1))
         return weights, places >= self.copies[:, None]
 
-    def integrals(self, equations: Array, factors: list[tuple[Array, int]]) -> Array | None:
+    def integrals(
+        self, equations: Integers, factors: Sequence[tuple[Integers | Floats, int]]
+    ) -> Floats | None:
         """Integrate products of powers of divisors over the zero locus, by localization."""
         cones, copies = self.cones, self.copies.tolist()
         if len(cones) * prod(copies) * sum(copies) > _MOST_ENTRIES:
@@ -113,7 +117,7 @@ class Phase:
         repeats = self.copies[cones].prod(axis=1)  # the picks inside the cone change nothing
         measure = 1 / (tangent * (self._orders * repeats)[:, None])
 
-        def values(divisors: Array) -> Array:
+        def values(divisors: Integers | Floats) -> NDArray[np.complex128]:
             heights = (divisors @ self._inverse).T
             return picked @ heights - shifts @ heights[cones]
 
@@ -124,7 +128,7 @@ class Phase:
         error = _ROUNDING * abs(terms).sum(axis=(0, 1)) + abs(totals.imag)
         return totals.real if error.max() < 1e-6 * abs(totals).max() else None
 
-    def sure_classes(self, grading: Array, degree: int) -> Array:
+    def sure_classes(self, grading: Integers, degree: int) -> Integers:
         """
         Return curve classes that are negative on at most one divisor, and so in every phase.
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from ..arithmetic.keys import KeySet, keys_of
 from ..arithmetic.residues import RationalTable, primes_below
-from ..arithmetic.types import Array, CurveClass
+from ..arithmetic.types import CurveClass, Floats, Integers
 from ..mirror.calabi_yau.problem import Region
 from ..mirror.calabi_yau.run import Number, Passenger
 from .geometry import Geometry
@@ -23,12 +23,13 @@ from .geometry import Geometry
 class _Pairings(RationalTable):
     """One table, but another for the witness's prime."""
 
-    def __init__(self, usual: Array, other: Array) -> None:
+    def __init__(self, usual: Integers, other: Integers) -> None:
         super().__init__(usual)
         self.other, self.prime = RationalTable(other), 0
 
-    def modulo(self, primes: Array) -> Array:
-        values, rows = super().modulo(primes), primes[:, 0] == self.prime
+    def modulo(self, primes: Floats) -> Floats:
+        values: Floats = super().modulo(primes)
+        rows = primes[:, 0] == self.prime
         if rows.any():
             values[rows] = self.other.modulo(primes[rows])
         return values

@@ -9,17 +9,19 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from functools import cache
 
+from sage.rings.fraction_field_element import FractionFieldElement
 from sage.rings.multi_power_series_ring_element import MPowerSeries
 from sage.rings.polynomial.polynomial_quotient_ring import PolynomialQuotientRing_generic
 from sage.rings.polynomial.polynomial_quotient_ring_element import PolynomialQuotientRingElement
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.power_series_poly import PowerSeries_poly
+from sage.rings.power_series_ring_element import PowerSeries
+from sage.structure.parent import Parent
 from sage.structure.sequence import Sequence
 
 from ..arithmetic.coercion import series_over
 from ..arithmetic.rings import named_values, substituted_scalar
 from ..arithmetic.scalars import embed, normalized, rational_functions, scalar, variables_of
-from ..arithmetic.types import Given, Ring, RingElement, Series
 from ..runtime.arguments import shown
 from ..storage import saving
 
@@ -27,7 +29,9 @@ from ..storage import saving
 class ProjectiveClass(PolynomialQuotientRingElement):
     """A polynomial in `H`, with rational functions as its coefficients."""
 
-    def subs(self, in_dict: Mapping[Given, Given] | None = None, **values: Given) -> RingElement:
+    def subs(
+        self, in_dict: Mapping[object, object] | None = None, **values: object
+    ) -> ProjectiveClass:
         """Return the class with values for some variables of its coefficients."""
         names, given = self.base_ring().variable_names(), named_values(in_dict, values)
         for name in sorted(set(given) - set(names)):
@@ -41,14 +45,14 @@ class ProjectiveClass(PolynomialQuotientRingElement):
 
     substitute = subs
 
-    def __reduce__(self) -> tuple[Ring, tuple[list[RingElement]]]:
+    def __reduce__(self) -> tuple[Parent, tuple[list[FractionFieldElement]]]:
         return self.parent(), (self.list(),)
 
 
 class _ProjectiveRing(PolynomialQuotientRing_generic):
     Element = ProjectiveClass
 
-    def _pushout_(self, other: Ring) -> Ring | None:
+    def _pushout_(self, other: Parent) -> Parent | None:
         return series_over(self, other)  # or Sage cannot put a series in for q
 
     def __reduce__(self) -> saving.Reduction:
@@ -57,7 +61,7 @@ class _ProjectiveRing(PolynomialQuotientRing_generic):
 
 
 @cache
-def projective_ring(dimension: int, variables: tuple[str, ...]) -> Ring:
+def projective_ring(dimension: int, variables: tuple[str, ...]) -> Parent:
     """Return the cohomology of `P^n` over the rational functions, as Sage's quotient ring."""
     h = PolynomialRing(rational_functions(variables), "H").gen()
     return _ProjectiveRing(h.parent(), h ** (dimension + 1), "H")
@@ -66,14 +70,14 @@ def projective_ring(dimension: int, variables: tuple[str, ...]) -> Ring:
 saving.register("projective ring", lambda data: projective_ring(data[0], tuple(data[1])))
 
 
-def _sages(series: Series) -> Series:
+def _sages(series: PowerSeries) -> PowerSeries:
     """Return the series as an instance of Sage's own class."""
     return series.parent()(series.polynomial()).add_bigoh(series.prec())
 
 
 def _substituted(
-    series: Series, in_dict: Mapping[Given, Given] | None = None, **values: Given
-) -> Series:
+    series: PowerSeries, in_dict: Mapping[object, object] | None = None, **values: object
+) -> PowerSeries:
     """Return the series with values for its variables, or for those of its coefficients."""
     ring, inner = series.parent(), named_values(in_dict, values)
     outer = {name: inner.pop(name) for name in ring.variable_names() if name in inner}
@@ -86,13 +90,13 @@ def _substituted(
     return result.subs(**outer) if outer else with_substitution(result)
 
 
-def _called(series: Series, *arguments: Given, **values: Given) -> Series:
+def _called(series: PowerSeries, *arguments: object, **values: object) -> PowerSeries:
     """Return the value at some arguments, after those of the named variables."""
-    result = _substituted(series, **values) if values else series
+    result = _substituted(series, None, **values) if values else series
     return _sages(result)(*arguments) if arguments else result
 
 
-def _reduction(series: Series) -> tuple[Callable[..., object], tuple[object, ...]]:
+def _reduction(series: PowerSeries) -> tuple[Callable[..., object], tuple[object, ...]]:
     saved: tuple[Callable[..., object], tuple[object, ...]] = _sages(series).__reduce__()
     return saved
 
@@ -107,7 +111,7 @@ class _SeriesInSeveral(MPowerSeries):
     __call__, __reduce__ = _called, _reduction
 
 
-def with_substitution(series: Series) -> Series:
+def with_substitution(series: PowerSeries) -> PowerSeries:
     """Return the same element of the same ring, with the better ``subs``."""
     kind = _SeriesInSeveral if isinstance(series, MPowerSeries) else _Series
     return kind(series.parent(), series.polynomial(), series.prec())

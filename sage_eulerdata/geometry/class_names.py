@@ -5,6 +5,8 @@ from __future__ import annotations
 import re
 from itertools import combinations
 
+from sage.structure.sage_object import SageObject
+
 from ..arithmetic.types import Given
 from ..runtime.arguments import integers, shown
 from ..runtime.progress import steps
@@ -58,7 +60,7 @@ def _permutation_class(space: Space, w: Permutation, a: int) -> Coordinates:
     return cohomology.project(values, sum(i > j for i, j in combinations(w, 2)))
 
 
-def _as_permutation(given: Given) -> Permutation | None:
+def _as_permutation(given: SageObject) -> Permutation | None:
     """Return one of Sage's permutations, or an element of its permutation groups, in one line."""
     kinds = {kind.__name__ for kind in type(given).__mro__ if kind.__module__.startswith("sage.")}
     if "PermutationGroupElement" in kinds:

@@ -5,12 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from math import prod
+from typing import TYPE_CHECKING
 
 from flint import fmpq_mat, fmpz_mat
 
 from ..arithmetic.lattice import dot, independent_rows, unit_vector
 from ..arithmetic.types import Flint, Form, Given
 from ..runtime import limits
+
+if TYPE_CHECKING:
+    from sage.geometry.polyhedron.base import Polyhedron_base
 
 
 @contextmanager
@@ -83,7 +87,7 @@ def solutions(vectors: Sequence[Form], total: Form) -> list[Form]:
     return _tuples(corners.integral_points())
 
 
-def polytope(rows: Sequence[Form], total: Form) -> Given:
+def polytope(rows: Sequence[Form], total: Form) -> Polyhedron_base:
     """Return Sage's polyhedron of the nonnegative vectors on which the rows have these values."""
     with needs_polyhedra():
         from sage.geometry.polyhedron.constructor import Polyhedron

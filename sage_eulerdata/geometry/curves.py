@@ -12,7 +12,7 @@ import numpy as np
 
 from ..arithmetic.keys import KeySet, groups_of, keys_of, prefix_pairs
 from ..arithmetic.lattice import dot, independent_rows, times
-from ..arithmetic.types import Array, CurveClass, Form
+from ..arithmetic.types import Array, CurveClass, Form, Integers
 from ..runtime import limits
 from ..runtime.progress import Pace, steps
 from . import cones
@@ -208,7 +208,7 @@ class Curves:
             is_part[new] = True
         return self.in_order(np.vstack([half[:1], half[is_part], target - half[is_part]]))
 
-    def closure(self, classes: Array) -> Array:
+    def closure(self, classes: Integers) -> Integers:
         """Return some classes with all their parts, and perhaps a few more of no higher degree."""
         layers, spare = [], 4 * len(classes) + 1000
         for _, layer in self.layers(int((classes @ self.grading).max()), paced=False):

@@ -44,7 +44,7 @@ def schur_functions(roots: Sequence[RingElement]) -> Callable[[Partition], RingE
     return lambda partition: schur(partition, len(roots))
 
 
-def schubert_polynomials(roots: Sequence[RingElement]) -> Callable[[Permutation], RingElement]:
+def schubert_polynomials(roots: Sequence[int]) -> Callable[[Permutation], int]:
     """
     Return the function that gives each Schubert polynomial at these roots.
 
@@ -55,7 +55,7 @@ def schubert_polynomials(roots: Sequence[RingElement]) -> Callable[[Permutation]
         return tuple(w[{i: j, j: i}.get(k, k)] for k in range(len(w)))
 
     @cache
-    def schubert(w: Permutation) -> RingElement:
+    def schubert(w: Permutation) -> int:
         if not descents(w):
             return 1
         r = descents(w)[-1] - 1

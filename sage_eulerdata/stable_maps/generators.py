@@ -161,7 +161,7 @@ class WithGenerators(Parent):
             )
         return self.prod(self.chern_class(part, rank) for part, rank in ranks.items())
 
-    def _euler_power(self, bundle: Bundle, power: int) -> RingElement:
+    def _euler_power(self, bundle: Bundle, power: int) -> StableMapsClass:
         """Return the Euler class of so many copies, which is a power unless `U_d` is virtual."""
         if bundle.is_virtual(self._beta):
             return self.euler_class(bundle * power)

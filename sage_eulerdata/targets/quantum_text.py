@@ -4,30 +4,32 @@ from __future__ import annotations
 
 import re
 
+from sage.rings.polynomial.multi_polynomial import MPolynomial
+
 from ..arithmetic.formula_text import evaluate, words_in
 from ..arithmetic.scalars import embed, polynomials
-from ..arithmetic.types import Polynomial, Ring
 from ..geometry.class_names import basis_name
 from ..geometry.intersection import combination
 from ..runtime.arguments import shown, warn
 from .element import TargetClass
+from .ring import BasisRing
 
 #: Basis classes by the sorted factors of their names.
 _Names = dict[tuple[str, ...], TargetClass]
 
 
-def _basis_names(ring: Ring) -> _Names:
+def _basis_names(ring: BasisRing) -> _Names:
     names = (basis_name(ring._space, i) for i in range(ring.dimension()))
     return {tuple(sorted(name.split("*"))): own for name, own in zip(names, ring.basis())}
 
 
-def _printed(word: str, ring: Ring) -> str:
+def _printed(word: str, ring: BasisRing) -> str:
     """Return the name of a generator as the basis spells it."""
     word = word.replace(" ", "")
     return re.sub(r"\A(H|sigma)1(?!\d)", r"\1", word) if ring._space.picard_rank == 1 else word
 
 
-def read_quantum(ring: Ring, text: str) -> TargetClass:
+def read_quantum(ring: BasisRing, text: str) -> TargetClass:
     """Return the class of a text, and warn if the names of basis classes make it ambiguous."""
     words = sorted(set(words_in(text)) - set(ring._scalar_names))
     classes, count = list(map(ring._named, words)), len(words)
@@ -35,7 +37,7 @@ def read_quantum(ring: Ring, text: str) -> TargetClass:
     variables = dict(zip((*words, *ring._scalar_names), cover.gens()))
     formula = cover.fraction_field()(evaluate(text, "a class", cover, variables.__getitem__))
 
-    def value(top: Polynomial, bottom: Polynomial, names: _Names) -> TargetClass:
+    def value(top: MPolynomial, bottom: MPolynomial, names: _Names) -> TargetClass:
         if any(bottom.degrees()[:count]):
             quotient: TargetClass = value(top, cover(1), names) / value(bottom, cover(1), names)
             return quotient
