@@ -30,6 +30,7 @@ FLOP = {
     "q": [[1, 1, 1, 0, -1, -1], [0, 0, 0, 1, 1, 1]],
     "intnums": {(0, 0, 1): 3, (0, 1, 1): 7, (1, 1, 1): 11},
 }
+OCTIC_FACE = {**geometry("P11222")[1], "generators": [[1, 0]], "grading_vector": [1, -1]}
 TETRAQUADRIC = geometry("tetraquadric")[1]
 
 
@@ -54,6 +55,11 @@ TETRAQUADRIC = geometry("tetraquadric")[1]
         (BICUBIC, {"generators": [[0, 0], [1, 1]], "max_deg": None}, "is the sum"),
         (TETRAQUADRIC, {"generators": [[1, 1, 1, 1]]}, "is the sum"),
         (FOURFOLD, {"generators": [[1, 0], [1, 1]]}, "is the sum"),
+        (QUINTIC, {"q": [[1, 1, 2, 2, 2]], "intnums": {(0, 0, 0): 1}}, r"singular.*\[0, 1\]"),
+        (QUINTIC, {"q": [[1, 1, 1, 3, 3]], "intnums": {(0, 0, 0): 1}}, "singular points"),
+        (QUINTIC, {"q": [[1, 1, 2, 2, 2, 2]], "intnums": {(0, 0, 0): 5}}, "singular points"),
+        (OCTIC_FACE, {"intnums": {(0, 0, 0): -8, (0, 0, 1): -4}}, "-1 times"),
+        (OCTIC_FACE, {"intnums": {(0, 0, 0): 16, (0, 0, 1): 8}}, "2 times"),
         (QUINTIC, {"generators": [[2], [3]]}, r"lacks the class \(1,\)"),
         (FLOP, {"generators": [[2, 0]]}, r"lacks the class \(1, 0\)"),
         (FLOP, {"generators": [[0, 1], [1, 1]]}, "lacks a class"),
@@ -70,6 +76,8 @@ def test_a_flaw_is_named(function, sound, change, flaw):
     [
         (QUINTIC, {"intnums": {(0, 0, 0): 1}}, "group of order 5"),
         (QUINTIC, {"generators": [[3]]}, r"lacks the class \(1,\)"),
+        (QUINTIC, {"q": [[1] * 6], "intnums": {(0, 0, 0): 9}}, "nefpart"),
+        (geometry("cicy7447")[1], {"nefpart": None}, "nefpart"),
         (FOURFOLD, {"intnums": {**FOURFOLD["intnums"], (0, 0, 0): 17}}, "not those of q"),
     ],
 )

@@ -36,8 +36,8 @@ class Audit:
             if not phase.has_full_rank:
                 if len(independent_rows(geometry.charges.tolist())) < geometry.rank:
                     raise ValueError("the rows of q are linearly dependent; give a basis")
-            elif phase.choose(geometry.grading) or phase.choose(geometry.charges.sum(axis=1)):
-                self._fits = self._cubes_fit() if geometry.dimension == 3 else self._surfaces_fit()
+            else:
+                self._compare_with_fans()
         if geometry.dimension == 3 and self._fits is None:
             grading = geometry.curves.grading
             if (volume := self._cube(grading)) <= 0 and self._spans():
@@ -45,6 +45,44 @@ class Audit:
                     f"intnums gives the grading the volume {volume}, though it is positive on all "
                     "curves: intnums has a wrong sign or another basis, or generators lacks a class"
                 )
+
+    def _compare_with_fans(self) -> None:
+        geometry, phase = self.geometry, self.phase
+        fit = self._cubes_fit if geometry.dimension == 3 else self._surfaces_fit
+        if phase.choose(geometry.grading):
+            self._fits = fit()
+            if self._fits is not False:
+                self._require_smooth()
+                return
+        # The grading of a face need not be ample, so the numbers may be those of a likely phase.
+        if phase.choose(phase.fine_divisor()) and fit() and not self._spans():
+            self._fits = True
+
+    def _require_smooth(self) -> None:
+        """Raise if the manifold has a nonzero intersection number with a singular stratum."""
+        geometry, phase = self.geometry, self.phase
+        for stratum in phase.singular_strata():
+            factors = [(phase.columns[j][None], int(phase.copies[j])) for j in stratum]
+            if (room := geometry.dimension - sum(count for _, count in factors)) < 0:
+                continue
+            number = phase.integrals(geometry.equations, [*factors, (geometry.grading[None], room)])
+            if number is not None and (self._fits or self._spans()):
+                is_moved = (geometry.charges.T[:, None] == phase.columns[list(stratum)]).all(axis=2)
+                raise ValueError(
+                    "the manifold of q and nefpart meets the singular points where the toric "
+                    f"divisors {np.flatnonzero(is_moved.any(axis=1)).tolist()} intersect; give "
+                    "the data of a resolution"
+                )
+
+    def _resembles_a_threefold(self) -> bool:
+        """Return whether the numbers in higher dimension look like triple intersection numbers."""
+        geometry, phase = self.geometry, self.phase
+        if geometry.rank > 1:
+            return len(geometry.surfaces) > 1 and all(a <= b for a, b, _ in geometry.numbers)
+        power = [(np.ones((1, 1)), geometry.dimension)]
+        degree = phase.integrals(geometry.equations, power) if len(phase.cones) else None
+        whole = 0 if degree is None else round(degree[0])
+        return bool(whole) and any(value % whole for value in geometry.numbers.values())
 
     def _spans(self) -> bool:
         """Return whether the generators are no face of lower dimension."""
@@ -179,6 +217,13 @@ class Audit:
             self._doubts["phase"] = (
                 "the intersection numbers in intnums are not those of q and nefpart in the phase "
                 "of grading_vector, so they or the generators may belong to another triangulation"
+            )
+        geometry = self.geometry
+        if geometry.dimension > 3 and not geometry.has_nefpart and self._resembles_a_threefold():
+            self._doubts["nefpart"] = (
+                f"without nefpart, q describes a hypersurface of dimension {geometry.dimension}, "
+                "but intnums looks like that of a threefold; if nefpart is not missing and q has "
+                "no extra column, pass one part with all the columns"
             )
         for doubt in self._doubts.values():
             warn(doubt)

@@ -92,6 +92,7 @@ class Geometry:
                 "divisor; drop it (in CYTools the first one: pass include_origin=False)"
             )
         self.rank, self.equations = len(charges), _equations(charges, nefpart)
+        self.has_nefpart = nefpart is not None
         self.elements = integer_array(generators, "generators", 2, self.rank)
         self.grading = integer_array(grading, "grading_vector", 1, self.rank)
         self.dimension = charges.shape[1] - self.rank - len(self.equations)

@@ -10,12 +10,13 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from itertools import product
+from itertools import compress, product
 from math import prod
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..arithmetic.covers import roots
 from ..arithmetic.types import Floats, Integers
 
 _ZERO, _NUDGE, _ROUNDING = 1e-8, 1e-4, 1e-11
@@ -63,7 +64,7 @@ class Phase:
             cone[usable[(weights @ tableau[start][:, usable] / tableau[j, usable]).argmin()]] = j
         return None
 
-    def choose(self, divisor: Integers) -> bool:
+    def choose(self, divisor: Integers | Floats) -> bool:
         """Find the fan of a chamber whose closure has the divisor. Return whether there is one."""
         heights = divisor @ self._inverse + self.choices.uniform(0, _NUDGE, len(self.columns))
         if (first := self._first_cone(heights)) is None:
@@ -87,6 +88,25 @@ class Phase:
         self.cones, self.tableaux = map(np.concatenate, zip(*found))
         self._orders = np.rint(abs(np.linalg.det(self._rays[self.cones])) * self._volume)
         return True
+
+    def fine_divisor(self) -> Floats:
+        """Return a divisor near `-K` whose fan has every ray, as that of a smooth manifold has."""
+        columns = np.repeat(self.columns, self.copies, axis=0).astype(float)
+        lengths = 1 - (np.linalg.qr(columns)[0] ** 2).sum(axis=1)  # of the rays, squared
+        divisor: Floats = (1 + lengths / 20) @ columns
+        return divisor
+
+    def singular_strata(self) -> list[tuple[int, ...]]:
+        """Return sets of columns whose divisors, with all their copies, meet in singular points."""
+        strata: set[tuple[int, ...]] = set()
+        for number in np.flatnonzero(self._orders > 1):
+            order, cone = int(self._orders[number]), self.cones[number].tolist()
+            # Each ray gives an element of the isotropy group, and so do its powers.
+            numerators = np.rint(self.tableaux[number] * order).astype(np.int64)
+            for power in roots((order,)):
+                moved = set(map(tuple, (numerators * power % order != 0).tolist()))
+                strata |= {tuple(compress(cone, row)) for row in moved if any(row)}
+        return sorted(strata)
 
     def _weights(self) -> tuple[NDArray[np.complex128], NDArray[np.bool_]]:
         """Return a weight for each copy of each column, on a circle, and where they are padding."""
