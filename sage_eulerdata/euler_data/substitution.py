@@ -16,6 +16,7 @@ from sage.rings.polynomial.polynomial_quotient_ring_element import PolynomialQuo
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.power_series_poly import PowerSeries_poly
 from sage.rings.power_series_ring_element import PowerSeries
+from sage.structure.coerce import py_scalar_to_element
 from sage.structure.parent import Parent
 from sage.structure.sequence import Sequence
 
@@ -79,7 +80,8 @@ def _substituted(
     series: PowerSeries, in_dict: Mapping[object, object] | None = None, **values: object
 ) -> PowerSeries:
     """Return the series with values for its variables, or for those of its coefficients."""
-    ring, inner = series.parent(), named_values(in_dict, values)
+    ring, given = series.parent(), named_values(in_dict, values)
+    inner = {name: py_scalar_to_element(value) for name, value in given.items()}  # or 1/2 is 0.5
     outer = {name: inner.pop(name) for name in ring.variable_names() if name in inner}
     result = _sages(series)
     if inner:
@@ -87,7 +89,16 @@ def _substituted(
         base = Sequence(terms.values()).universe() if terms else ring.base_ring()
         polynomial = series.polynomial().parent().change_ring(base)(terms)
         result = ring.change_ring(base)(polynomial).add_bigoh(series.prec())
-    return result.subs(**outer) if outer else with_substitution(result)
+    if not outer:
+        return with_substitution(result)
+    # Sage finds no common ring for a series whose coefficients have fewer variables.
+    ring = result.parent()
+    fits = {
+        n: ring(v)
+        for n, v in outer.items()
+        if isinstance(v, PowerSeries) and ring.has_coerce_map_from(v.parent())
+    }
+    return result.subs(**outer | fits)
 
 
 def _called(series: PowerSeries, *arguments: object, **values: object) -> PowerSeries:
