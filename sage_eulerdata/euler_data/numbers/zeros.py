@@ -52,7 +52,9 @@ def why_zero(
     elif min(used):
         advice = "; use fewer insertions"
     else:
-        advice = '; use the Chern polynomial, the class "chern"' * graded.is_euler
+        advice = '; use the Chern polynomial, the class "chern"' * (
+            graded.is_euler and space.is_smooth
+        )
     return (
         f"{'every number here is' if is_all else 'some numbers here are'} 0 by dimension: for "
         f"{bundle}, U_{key} has rank {bundle.induced_rank(beta)}, and the integrand has degree "
