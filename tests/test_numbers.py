@@ -151,11 +151,14 @@ def test_subs_reaches_the_coefficients_of_every_series():
         1,
         -1,
     ]
+    assert quintic.prepotential(2).subs(q=0) == quintic.prepotential(2)[0]
+    assert quintic.prepotential(2).subs(q=quintic.mirror_map(2))[2] == QQ("4876875/8") + 770 * 2875
     bicubic = EulerData(ConcavexBundle("P2 x P2", "O(3,3)"))
     assert bicubic.prepotential(1).subs(t1=1, t2=2).constant_coefficient() == 9
     assert "z" not in str(bicubic.i_function(1).subs(z=1))
     sheared = Target.toric([[1, 1, 0, -1], [1, 1, 1, 0]], [[0, 2], [0, 3], [1, 2], [1, 3]])
     assert EulerData(ConcavexBundle(sheared, "K")).mirror_map(1)[0].subs(q1=2)[0] == 2
+    assert "." not in str(EulerData(ConcavexBundle(sheared, "K")).mirror_map(3)[1].subs(q1=2))
 
 
 @pytest.mark.parametrize(("weights", "degree"), [([1] * 5, 5), ([1, 1, 1, 1, 2], 6), ([1] * 3, -3)])
@@ -195,6 +198,8 @@ def test_the_name_of_a_basis_class_warns_where_it_is_no_quantum_product():
     ring = EulerData(ConcavexBundle(4, [5])).quantum_cohomology(1)
     with pytest.warns(UserWarning, match="names a basis class"):
         assert ring("H^2") == ring.basis()[2] != ring("H") ** 2
+    with pytest.warns(UserWarning, match="names a basis class"):
+        assert ring("H^4 * H") == ring("H") ** 5
 
 
 @pytest.mark.parametrize(

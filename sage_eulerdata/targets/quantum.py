@@ -37,8 +37,9 @@ class QuantumCohomologyRing(UniqueRepresentation, BasisRing):
 
     It is an algebra over the polynomials in `q`, which are Laurent polynomials if a curve class
     has a negative entry. Calling it takes a class of the target, or text. The basis is the
-    classical one, so ``H1*H2`` prints the classical product. In text, such a name of a basis class
-    means that class, with a warning if it matters; every other product is the quantum one.
+    classical one, so ``H1*H2`` prints the classical product. In text, a whole monomial that
+    names a basis class means that class, and any other is a quantum product. You get a warning
+    where that matters.
 
     EXAMPLES::
 

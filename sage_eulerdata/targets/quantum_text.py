@@ -51,11 +51,19 @@ def read_quantum(ring: BasisRing, text: str) -> TargetClass:
         element: TargetClass = ring._element(combination(terms))
         return element
 
-    parts = formula.numerator(), formula.denominator()
-    result = value(*parts, _basis_names(ring))
-    if result != value(*parts, {}):
+    parts, names = (formula.numerator(), formula.denominator()), _basis_names(ring)
+    result = value(*parts, names)
+    # A power such as H^2 may be meant as a name even where it is only a factor.
+    is_unclear = any(
+        names[name] != own ** int(k)
+        for word, own in zip(words, classes)
+        for k in re.findall(rf"{re.escape(word)}\s*(?:\^|\*\*)\s*(\d+)", text)
+        if (name := (f"{_printed(word, ring)}^{k}",)) in names
+    )
+    if is_unclear or result != value(*parts, {}):
         warn(
-            f"in {shown(text)}, a product that names a basis class is read as that class, as the "
-            "ring prints it; for the quantum product, multiply elements of the ring"
+            f"in {shown(text)}, a whole monomial that names a basis class is read as that class, "
+            "as the ring prints it, and any other as a quantum product; to be plain, multiply "
+            "elements of the ring"
         )
     return result
