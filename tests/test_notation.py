@@ -25,6 +25,9 @@ from sage_eulerdata import ConcavexBundle, Target
         ("P(11222)", r"P\(1,1,2,2,2\) or P\^11222"),
         ("P1 x CP112812", r"P\(1,1,2,8,12\) or P\^112812"),
         ("5 1 1 1 1 1", r'P\(5,1,1,1,1,1\).*ConcavexBundle\("P\(1,1,1,1,1\)", "-K"\)'),
+        ("11169", r"P\(1,1,1,6,9\) or P\^11169"),
+        (r"\mathbb{G}(1,4)", r"Gr\(2,5\).*Gr\(1,4\)"),
+        ("P1 x 𝔾(2, 5)", r"Gr\(3,6\).*Gr\(2,5\)"),
         ("18, 1, 1, 1, 6, 9", "PALP"),
         ("3 1 1 1 0 0 0\n3 0 0 0 1 1 1", "PALP"),
     ],
@@ -56,6 +59,19 @@ def test_a_plain_target_is_read(text, dimension):
 def test_three_digits_keep_their_reading():
     with pytest.warns(UserWarning, match=r"P\(1,1,2\) or P\^112"):
         assert Target("P112") == Target(112)
+
+
+@pytest.mark.parametrize(
+    ("text", "reading", "other", "meaning"),
+    [
+        ("omega_X", "Omega", r"\omega_X", "K"),
+        (r"(\det Q)^{2}", "O(1) + O(1)", r"(\det Q)^{\otimes 2}", "O(2)"),
+    ],
+)
+def test_an_ambiguous_summand_warns_and_keeps_its_reading(text, reading, other, meaning):
+    with pytest.warns(UserWarning, match="canonical bundle|tensor power"):
+        assert ConcavexBundle("Gr(2,5)", text) == ConcavexBundle("Gr(2,5)", reading)
+    assert ConcavexBundle("Gr(2,5)", other) == ConcavexBundle("Gr(2,5)", meaning)
 
 
 @pytest.mark.parametrize("form", [list, np.array, matrix, str])

@@ -62,6 +62,31 @@ def check_name(original: str, text: str) -> None:
             warn(f"{readings}; it is read as the second, which the ^ says plainly")
 
 
+def check_fonts(original: str) -> None:
+    """Raise for the Grassmannian in blackboard bold, which most authors count projectively."""
+    pattern = r"(?:\\mathbb\s*\{?\s*G\s*\}?|𝔾)\s*\(\s*(\d{1,100})\s*,\s*(\d{1,100})"
+    if match := re.search(pattern, original):
+        k, n = int(match[1]), int(match[2])
+        raise ValueError(
+            f"{shown(original)} may mean Gr({k + 1},{n + 1}), the {k}-planes in P^{n}, or "
+            f"Gr({k},{n}); write one of those"
+        )
+
+
+def check_summands(original: str, text: str) -> None:
+    """Warn of the names in the text of a bundle that papers use otherwise."""
+    if re.search(r"(?<![a-zA-Z])omega", text):
+        warn(
+            f"in {shown(original)}, omega is read as the cotangent bundle Omega; the canonical "
+            "bundle is K"
+        )
+    if re.search(r"det[^+]*\)\s*\^\s*\{?\s*[2-9]", text):
+        warn(
+            f"in {shown(original)}, the exponent counts copies of the determinant; its tensor "
+            "power is ^⊗k"
+        )
+
+
 def check_charges(original: str, rows: Sequence[Sequence[int]]) -> None:
     """Raise if each row of a text is a degree and its weights, as PALP writes them."""
     if rows and all(len(row) > 3 and min(row) >= 0 and row[0] == sum(row[1:]) for row in rows):

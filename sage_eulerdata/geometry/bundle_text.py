@@ -20,7 +20,7 @@ from ..arithmetic.lattice import dot, plus, times, unit_vector
 from ..arithmetic.types import Form, Given
 from ..runtime.arguments import integer, integers, is_sequence, sequence, shown, warn
 from . import fans, standard_bundles, summands
-from .ambiguous_text import check_configuration
+from .ambiguous_text import check_configuration, check_summands
 from .bundle import Bundle
 from .space import Space
 from .space_text import matrix_in, parse_space, read_space
@@ -270,6 +270,7 @@ def _parse(space: Space, text: str) -> Sum:
     except RecursionError:
         raise ValueError(f"cannot read the bundle {shown(text)}: it is nested too deeply") from None
     reader.expect("$")
+    check_summands(text, formula)
     if not re.search("[a-zA-Z]", formula):
         check_configuration(space, matrix_in(formula.replace("}", "]")))
     if reader.has_copies_of_omega and base is None:

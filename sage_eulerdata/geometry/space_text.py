@@ -9,7 +9,7 @@ from ..arithmetic.types import Given
 from ..runtime import limits
 from ..runtime.arguments import integer, is_sequence, shown
 from . import fans
-from .ambiguous_text import check_charges, check_name
+from .ambiguous_text import check_charges, check_fonts, check_name
 from .flags import Flag, checked_flag
 from .space import Factor, Space
 from .spelling import plain
@@ -100,12 +100,14 @@ def parse_space(text: str) -> Space:
     """Read the name of a space, or its charge matrix."""
     spelled = "\n".join(map(plain, text.splitlines()))
     if re.fullmatch(rf"\s*[-+]?{_NUMBER}\s*", spelled):
+        check_name(text, "p" + spelled.strip())
         return Space((_projective(int(spelled)),))
     if re.fullmatch(r"(?:[\s\[\](),;]|[-+]?\d+(?![-+\d]))+", spelled):
         rows = matrix_in(spelled)
         if "[[" not in spelled:
             check_charges(text, rows)
         return Space(tuple(fans.from_charges(rows)))
+    check_fonts(text)
     is_unclear = re.search(r"\d\s+\d", spelled)
     reader = _Reader(text, re.sub(r"[{}]" if is_unclear else r"[\s{}]", "", spelled.lower()))
     try:
