@@ -61,10 +61,9 @@ class Audit:
     def _require_smooth(self) -> None:
         """Raise if the manifold has a nonzero intersection number with a singular stratum."""
         geometry, phase = self.geometry, self.phase
-        for stratum in phase.singular_strata():
+        for stratum in phase.singular_strata(geometry.dimension):
             factors = [(phase.columns[j][None], int(phase.copies[j])) for j in stratum]
-            if (room := geometry.dimension - sum(count for _, count in factors)) < 0:
-                continue
+            room = geometry.dimension - sum(count for _, count in factors)
             number = phase.integrals(geometry.equations, [*factors, (geometry.grading[None], room)])
             if number is not None and (self._fits or self._spans()):
                 is_moved = (geometry.charges.T[:, None] == phase.columns[list(stratum)]).all(axis=2)

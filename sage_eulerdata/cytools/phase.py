@@ -96,17 +96,21 @@ class Phase:
         divisor: Floats = (1 + lengths / 20) @ columns
         return divisor
 
-    def singular_strata(self) -> list[tuple[int, ...]]:
-        """Return sets of columns whose divisors, with all their copies, meet in singular points."""
+    def singular_strata(self, most: int) -> list[tuple[int, ...]]:
+        """Return sets of columns whose divisors, ``most`` or fewer, meet in singular points."""
         strata: set[tuple[int, ...]] = set()
-        for number in np.flatnonzero(self._orders > 1):
+        numbers = np.flatnonzero(self._orders > 1)
+        tableaux = np.rint(self.tableaux[numbers] * self._orders[numbers, None, None]).astype(int)
+        # Most singular cones are too large themselves, and have only smooth walls.
+        is_small = self.copies[self.cones[numbers]].sum(axis=1) <= most
+        kept = is_small | (np.gcd.reduce(tableaux, axis=1) > 1).any(axis=1)
+        for number, numerators in zip(numbers[kept], tableaux[kept]):
             order, cone = int(self._orders[number]), self.cones[number].tolist()
             # Each ray gives an element of the isotropy group, and so do its powers.
-            numerators = np.rint(self.tableaux[number] * order).astype(np.int64)
             for power in roots((order,)):
                 moved = set(map(tuple, (numerators * power % order != 0).tolist()))
                 strata |= {tuple(compress(cone, row)) for row in moved if any(row)}
-        return sorted(strata)
+        return sorted(own for own in strata if self.copies[list(own)].sum() <= most)
 
     def _weights(self) -> tuple[NDArray[np.complex128], NDArray[np.bool_]]:
         """Return a weight for each copy of each column, on a circle, and where they are padding."""
