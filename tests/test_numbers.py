@@ -31,6 +31,14 @@ def test_one_instanton_number_has_all_its_covers_removed(n, bundle, expected):
     assert found == expected
 
 
+@pytest.mark.parametrize("marks", [3, 4])
+def test_many_insertions_multiply_the_covers(marks):
+    data, insertions = EulerData(ConcavexBundle(marks + 4, [marks + 5])), [2] * marks
+    counts = data.instanton_numbers(4, insertions)
+    covered = counts[4] + 2 ** (marks - 3) * counts[2] + 4 ** (marks - 3) * counts[1]
+    assert data.intersection_number(4, insertions=insertions) == covered != counts[4]
+
+
 def test_a_listed_class_gets_the_covers_of_its_roots():
     q, intnums = [[1, 1, 1, 0, -1, -1], [0, 0, 0, 1, 1, 1]], {(0, 0, 1): 3, (0, 1, 1): 7}
     found = compute_gw([[0, 0], [1, 0], [3, 0]], [1, 1], q, {**intnums, (1, 1, 1): 11})

@@ -204,6 +204,7 @@ NAMED = [
     Case(
         Target.toric([[0, 3, 2, 0, 0, 1], [1, 0, 0, 1, 1, -3]]), ((6, 0),), seeds=((1, 0), (0, 1))
     ),
+    named("P7", 8, insertions=[2, 2, 2]),
     named("Gr(2,4)", 4),
     named("Gr(2,4)", 3, -1, insertions=[2]),
     named("Gr(2,5)", 2, others="dual(S)(1)"),

@@ -148,6 +148,13 @@ def listing_after_one_class(case):
 
 
 @route()
+def listing_after_another_grading(case):
+    data, grading = case.data(), 2 * vector(case.target.grading())
+    data.intersection_numbers(case.degree, insertions=case.classes(), grading=grading)
+    return listed(case, data)
+
+
+@route()
 def large_grading(case):
     grading = 1000 * vector(case.target.grading())
     grading[0] += 7
