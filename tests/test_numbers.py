@@ -4,6 +4,7 @@ import warnings
 from fractions import Fraction
 
 import pytest
+from helpers import engines_run
 from sage.misc.persist import dumps, loads
 from sage.rings.rational_field import QQ
 
@@ -61,6 +62,14 @@ def test_a_convex_summand_has_its_true_euler_class(target, bundle, expected):
         assert data.intersection_number(beta, "graph_sum") == value
         assert data.intersection_number(beta, formula="cox_katz") == value
         assert space.integrate(space.euler_class(bundle)) == value
+
+
+def test_a_virtual_bundle_of_negative_rank_has_no_euler_class():
+    data = EulerData(ConcavexBundle("F3", "O(0,-1)^2"))
+    assert data.bundle().induced_rank((1, 0)) == StableMaps("F3", (1, 0)).dimension() == -2
+    with engines_run() as engines:
+        assert data.intersection_number((1, 0)) == 0
+    assert not engines
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
