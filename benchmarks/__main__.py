@@ -11,13 +11,14 @@ import sys
 
 from .checks import checks_of
 from .comparison import Check, compare
-from .measurement import measure
+from .measurement import measure, measure_in_turns
 from .rows import MEMORY_TARGET, ROWS, Row, Shared
 
 
 def passes(row: Row) -> bool:
     """Measure and check a row, and print the outcome."""
-    own, other = measure(row.case), measure(row.reference)
+    cases = row.case, row.reference
+    own, other = measure_in_turns(*cases) if row.is_close else map(measure, cases)
     ratio, missed = other.seconds / own.seconds, []
     if row.target:
         limits = {"time": ratio >= row.target, "memory": own.megabytes < MEMORY_TARGET}

@@ -29,15 +29,22 @@ def run_once(case: str) -> Run:
     return Run(found["seconds"], found["megabytes"], decoded(found["values"]))
 
 
+def fastest(case: str, runs: list[Run]) -> Run:
+    if any(run.values != runs[0].values for run in runs):
+        sys.exit(f"two runs of {case} gave different values")
+    return min(runs, key=lambda run: run.seconds)
+
+
 @cache
 def measure(case: str) -> Run:
     """Run a case up to five times, each from cold caches, and return the fastest run."""
-    fastest = run_once(case)
-    times = [fastest.seconds]
-    while len(times) < 5 and sum(times) < REPEAT_WITHIN_SECONDS:
-        run = run_once(case)
-        if run.values != fastest.values:
-            sys.exit(f"two runs of {case} gave different values")
-        times.append(run.seconds)
-        fastest = min(fastest, run, key=lambda own: own.seconds)
-    return fastest
+    runs = [run_once(case)]
+    while len(runs) < 5 and sum(run.seconds for run in runs) < REPEAT_WITHIN_SECONDS:
+        runs.append(run_once(case))
+    return fastest(case, runs)
+
+
+def measure_in_turns(first: str, second: str) -> tuple[Run, Run]:
+    """Alternate two short cases, so that a drift in the machine's speed meets both."""
+    turns = [(run_once(first), run_once(second)) for _ in range(15)]
+    return fastest(first, [run for run, _ in turns]), fastest(second, [run for _, run in turns])

@@ -28,6 +28,8 @@ class Row:
     reference: str
     target: float | None
     shared: Shared = Shared.NONE
+    # The two times differ by less than the machine's noise.
+    is_close: bool = False
 
     def __post_init__(self) -> None:
         for case in (self.case, self.reference):
@@ -50,7 +52,7 @@ def geometry(name: str, target: float | None, degree: int | None = None) -> Row:
 def cost_of_checks(name: str) -> Row:
     """The checks on the data may take a fifth of a run. The case's row has cygv's values."""
     case = f"file:{name}:{read_geometry(name)['benchmark_degree']}"
-    return Row(f"checks on {name}", case, f"unchecked_{case}", 4 / 5, Shared.ALL)
+    return Row(f"checks on {name}", case, f"unchecked_{case}", 4 / 5, Shared.ALL, is_close=True)
 
 
 def against_singular(title: str, case: str) -> Row:
