@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import subprocess
 import sys
+from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -12,6 +13,7 @@ from typing import NamedTuple
 from .values import Values, decoded
 
 REPEAT_WITHIN_SECONDS = 25
+TURNS = 15
 
 
 class Run(NamedTuple):
@@ -29,10 +31,9 @@ def run_once(case: str) -> Run:
     return Run(found["seconds"], found["megabytes"], decoded(found["values"]))
 
 
-def fastest(case: str, runs: list[Run]) -> Run:
+def require_equal_values(case: str, runs: Sequence[Run]) -> None:
     if any(run.values != runs[0].values for run in runs):
         sys.exit(f"two runs of {case} gave different values")
-    return min(runs, key=lambda run: run.seconds)
 
 
 @cache
@@ -41,10 +42,13 @@ def measure(case: str) -> Run:
     runs = [run_once(case)]
     while len(runs) < 5 and sum(run.seconds for run in runs) < REPEAT_WITHIN_SECONDS:
         runs.append(run_once(case))
-    return fastest(case, runs)
+        require_equal_values(case, runs)
+    return min(runs, key=lambda run: run.seconds)
 
 
 def measure_in_turns(first: str, second: str) -> tuple[Run, Run]:
-    """Alternate two short cases, so that a drift in the machine's speed meets both."""
-    turns = [(run_once(first), run_once(second)) for _ in range(15)]
-    return fastest(first, [run for run, _ in turns]), fastest(second, [run for _, run in turns])
+    """Return the pair of runs with the median ratio. A drift in the machine's speed meets both."""
+    turns = [(run_once(first), run_once(second)) for _ in range(TURNS)]
+    for case, runs in zip((first, second), zip(*turns)):
+        require_equal_values(case, runs)
+    return sorted(turns, key=lambda turn: turn[0].seconds / turn[1].seconds)[TURNS // 2]

@@ -101,6 +101,13 @@ def test_a_slower_run_is_checked_too(monkeypatch):
         measurement.measure.__wrapped__(OURS)
 
 
+def test_close_rows_take_the_turn_with_the_median_ratio(monkeypatch):
+    runs = iter(Run(seconds, 200, QUINTIC) for seconds in [9, 1, 4, 5, 1, 7])
+    monkeypatch.setattr(measurement, "TURNS", 3)
+    monkeypatch.setattr(measurement, "run_once", lambda case: next(runs))
+    assert [run.seconds for run in measurement.measure_in_turns(OURS, OURS)] == [4, 5]
+
+
 def test_a_check_says_how_far_it_reached():
     first = Check("a table", lambda: {(1,): 2875}, is_partial=True)
     assert compare(QUINTIC, [first]) == (True, "1 of 12 values agree: 1 with a table")
