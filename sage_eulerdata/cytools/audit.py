@@ -17,6 +17,7 @@ from .phase import Phase
 
 _TOLERANCE = 1e-4
 _MOST_PAIRS, _HIGHEST_RANK_OF_SURFACES = 2**15, 12
+_STRATA_AT_ONCE = 16
 
 
 def _tuple(vector: Integers) -> CurveClass:
@@ -61,17 +62,26 @@ class Audit:
     def _require_smooth(self) -> None:
         """Raise if the manifold has a nonzero intersection number with a singular stratum."""
         geometry, phase = self.geometry, self.phase
-        for stratum in phase.singular_strata(geometry.dimension):
-            factors = [(phase.columns[j][None], int(phase.copies[j])) for j in stratum]
-            room = geometry.dimension - sum(count for _, count in factors)
-            number = phase.integrals(geometry.equations, [*factors, (geometry.grading[None], room)])
-            if number is not None and (self._fits or self._spans()):
-                is_moved = (geometry.charges.T[:, None] == phase.columns[list(stratum)]).all(axis=2)
+        strata = phase.singular_strata(geometry.dimension)
+        for start in range(0, len(strata), _STRATA_AT_ONCE):
+            batch = strata[start : start + _STRATA_AT_ONCE]
+            divisors = np.array([self._divisors_through(stratum) for stratum in batch])
+            factors = [(own, 1) for own in divisors.swapaxes(0, 1)]
+            met = phase.nonzero_integrals(geometry.equations, factors)
+            if met and (self._fits or self._spans()):
+                columns = phase.columns[list(batch[met[0]])]
+                is_moved = (geometry.charges.T[:, None] == columns).all(axis=2)
                 raise ValueError(
                     "the manifold of q and nefpart meets the singular points where the toric "
                     f"divisors {np.flatnonzero(is_moved.any(axis=1)).tolist()} intersect; give "
                     "the data of a resolution"
                 )
+
+    def _divisors_through(self, stratum: tuple[int, ...]) -> Integers:
+        """Return the divisors that cut out a stratum, and the grading until points are left."""
+        geometry, phase = self.geometry, self.phase
+        own = np.repeat(phase.columns[list(stratum)], phase.copies[list(stratum)], axis=0)
+        return np.vstack([own, *[geometry.grading] * (geometry.dimension - len(own))])
 
     def _resembles_a_threefold(self) -> bool:
         """Return whether the numbers in higher dimension look like triple intersection numbers."""

@@ -22,6 +22,9 @@ from ..arithmetic.types import Floats, Integers
 _ZERO, _NUDGE, _ROUNDING = 1e-8, 1e-4, 1e-11
 _MOST_ENTRIES = 2**22
 
+#: Each factor has a divisor for each integral, as a row, and an exponent.
+Factors = Sequence[tuple[Integers, int] | tuple[Floats, int]]
+
 
 class Phase:
     """
@@ -119,10 +122,22 @@ class Phase:
         weights = np.exp(2j * np.pi * angles) * self.choices.uniform(1, 2, (count, 1))
         return weights, places >= self.copies[:, None]
 
-    def integrals(
-        self, equations: Integers, factors: Sequence[tuple[Integers | Floats, int]]
-    ) -> Floats | None:
+    def integrals(self, equations: Integers, factors: Factors) -> Floats | None:
         """Integrate products of powers of divisors over the zero locus, by localization."""
+        if (found := self._sums(equations, factors)) is None:
+            return None
+        totals, errors = found
+        return totals if errors.max() < 1e-6 * abs(totals).max() else None
+
+    def nonzero_integrals(self, equations: Integers, factors: Factors) -> list[int]:
+        """Return the positions of the integrals that are clear of their rounding errors."""
+        if (found := self._sums(equations, factors)) is None:
+            return []
+        totals, errors = found
+        return list(np.flatnonzero(errors < 1e-6 * abs(totals)))
+
+    def _sums(self, equations: Integers, factors: Factors) -> tuple[Floats, Floats] | None:
+        """Return the sums over the fixed points and their errors, unless there are too many."""
         cones, copies = self.cones, self.copies.tolist()
         if len(cones) * prod(copies) * sum(copies) > _MOST_ENTRIES:
             return None
@@ -149,8 +164,7 @@ class Phase:
         for divisors, power in factors:
             terms = terms * values(divisors) ** power
         totals = terms.sum(axis=(0, 1))
-        error = _ROUNDING * abs(terms).sum(axis=(0, 1)) + abs(totals.imag)
-        return totals.real if error.max() < 1e-6 * abs(totals).max() else None
+        return totals.real, _ROUNDING * abs(terms).sum(axis=(0, 1)) + abs(totals.imag)
 
     def sure_classes(self, grading: Integers, degree: int) -> Integers:
         """
