@@ -17,7 +17,7 @@ from .phase import Phase
 
 _TOLERANCE = 1e-4
 _MOST_PAIRS, _HIGHEST_RANK_OF_SURFACES = 2**15, 12
-_STRATA_AT_ONCE = 16
+_STRATA_AT_ONCE = 16  # each takes an array as long as the fixed points
 
 
 def _tuple(vector: Integers) -> CurveClass:

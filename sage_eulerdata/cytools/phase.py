@@ -20,6 +20,7 @@ from ..arithmetic.covers import roots
 from ..arithmetic.types import Floats, Integers
 
 _ZERO, _NUDGE, _ROUNDING = 1e-8, 1e-4, 1e-11
+_LARGEST_RELATIVE_ERROR = 1e-6
 _MOST_ENTRIES = 2**22
 
 #: Each factor has a divisor for each integral, as a row, and an exponent.
@@ -127,14 +128,14 @@ class Phase:
         if (found := self._sums(equations, factors)) is None:
             return None
         totals, errors = found
-        return totals if errors.max() < 1e-6 * abs(totals).max() else None
+        return totals if errors.max() < _LARGEST_RELATIVE_ERROR * abs(totals).max() else None
 
     def nonzero_integrals(self, equations: Integers, factors: Factors) -> list[int]:
         """Return the positions of the integrals that are clear of their rounding errors."""
         if (found := self._sums(equations, factors)) is None:
             return []
         totals, errors = found
-        return list(np.flatnonzero(errors < 1e-6 * abs(totals)))
+        return list(np.flatnonzero(errors < _LARGEST_RELATIVE_ERROR * abs(totals)))
 
     def _sums(self, equations: Integers, factors: Factors) -> tuple[Floats, Floats] | None:
         """Return the sums over the fixed points and their errors, unless there are too many."""
