@@ -1,9 +1,31 @@
+import subprocess
+import sys
 from pathlib import Path
 
-from setuptools import find_packages, setup
+from setuptools import Extension, find_packages, setup
+from setuptools.command.build_ext import build_ext
+from setuptools.errors import CCompilerError, ExecError, PlatformError
+
+KERNEL = Path("sage_eulerdata/kernels/compiled")
 
 # The last four serve toric varieties.
 PASSAGEMATH_PARTS = ["singular", "repl", "polyhedra", "linbox", "graphs", "palp"]
+
+
+class BuildKernel(build_ext):
+    """Without Cython or a C compiler the kernel is left out, and its plain twin serves."""
+
+    def build_extension(self, extension):
+        source = Path(self.build_temp, "loops.c")
+        source.parent.mkdir(parents=True, exist_ok=True)
+        command = [sys.executable, "-m", "cython", str(KERNEL / "loops.pyx"), "-o", str(source)]
+        try:
+            subprocess.run(command, check=True)
+            extension.sources = [str(source)]
+            super().build_extension(extension)
+        except (subprocess.CalledProcessError, CCompilerError, ExecError, PlatformError) as error:
+            self.warn(f"the kernel was not built, so its plain twin will serve: {error}")
+
 
 setup(
     name="sage_eulerdata",
@@ -14,6 +36,17 @@ setup(
     license="GPL-2.0-or-later",
     python_requires=">=3.11",
     packages=find_packages(include=["sage_eulerdata*"]),
+    # The sources are named in BuildKernel, or setuptools would run Cython itself.
+    ext_modules=[
+        Extension(
+            "sage_eulerdata.kernels.compiled.loops",
+            [],
+            include_dirs=[str(KERNEL)],
+            extra_compile_args=["-O3"],
+            optional=True,
+        )
+    ],
+    cmdclass={"build_ext": BuildKernel},
     package_data={"sage_eulerdata": ["py.typed"]},
     # Sage and its NumPy and SciPy are left out: naming them would install a second copy into Sage.
     install_requires=[

@@ -185,15 +185,15 @@ def test_a_symbolic_link_stays_one(tmp_path):
 def test_an_interrupted_run_in_two_variables_keeps_its_primes(monkeypatch):
     expected, honest, primes = EulerData(BICUBIC).instanton_numbers(30), Problem.residues, []
 
-    def counting(problem, batch):
-        if len(primes) == 2 and not resumed:
+    def counting(problem, batch, report):
+        if len(primes) >= 2 and not resumed:
             raise KeyboardInterrupt
         primes.extend(batch)
-        return honest(problem, batch)
+        return honest(problem, batch, report)
 
     monkeypatch.setattr(Problem, "residues", counting)
     monkeypatch.setattr("sage_eulerdata.invariants.prime_supply._LARGEST_BATCH", 1)
-    monkeypatch.setattr("sage_eulerdata.engines.slope_zero.problem._QUICK_MULTIPLICATIONS", 1)
+    monkeypatch.setattr(Problem, "batch_sizes", lambda *task: (1, 1))
     monkeypatch.setattr("sage_eulerdata.invariants.pipeline.rehearse", lambda *task: None)
     data, resumed = EulerData(BICUBIC), False
     with pytest.raises(KeyboardInterrupt):

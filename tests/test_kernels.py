@@ -1,6 +1,5 @@
 """Each modular kernel against its classical version, which works on lists of integers."""
 
-from functools import partial
 from itertools import islice, product
 from math import factorial
 
@@ -10,7 +9,6 @@ from helpers import seeded
 
 from sage_eulerdata.arithmetic import residues
 from sage_eulerdata.kernels import series
-from sage_eulerdata.kernels.pairs import DOT_LENGTH, Pairs
 
 
 def classical_product(a, b, p):
@@ -43,10 +41,6 @@ def classical_lagrange_coefficients(f, g, p):
         result.append(f[t] % p)
         f = classical_product(f, step, p)
     return result
-
-
-def classical_pair_sums(groups, a, b, p):
-    return [sum(a[i] * b[j] for i, j in group) % p for group in groups]
 
 
 def largest_primes(dot_length, count):
@@ -132,20 +126,6 @@ def test_lagrange_coefficients(rng):
     g = random_series(rng, length, 1, primes, constant=0)
     found = series.lagrange_coefficients(f, g, reciprocals(length, primes), primes)
     return agrees(found, classical_lagrange_coefficients, f, g, primes=primes)
-
-
-@seeded(8)
-def test_pair_sums(rng):
-    rows, columns = rng.choice([3, 40, 2000]), rng.choice([1, 3, 20])
-    primes = largest_primes(DOT_LENGTH, rng.randint(1, 3))
-    a = random_series(rng, rows, rng.choice([1, columns]), primes)
-    b = random_series(rng, rows, columns, primes)
-    sizes = rng.choices([1, 2, 7, 3 * DOT_LENGTH + 1], k=6)
-    groups = [[(rng.randrange(rows), rng.randrange(rows)) for _ in range(n)] for n in sizes]
-    pairs = Pairs(*np.vstack(groups).T, np.cumsum([0, *sizes[:-1]]))
-    found = pairs.multiply(np.moveaxis(a, 2, 0), np.moveaxis(b, 2, 0), primes[:, None])
-    classical = partial(classical_pair_sums, groups)
-    return agrees(np.moveaxis(found, 0, 2), classical, a, b, primes=primes)
 
 
 @pytest.mark.parametrize("last", [0, 1, 2, 37])

@@ -86,7 +86,7 @@ def test_an_interrupted_run_keeps_its_work(expected, monkeypatch):
     def counting(*task):
         if stop_at is not None and len(primes) >= stop_at:
             raise KeyboardInterrupt
-        primes.extend(task[-1])
+        primes.extend(task[1])
         return honest(*task)
 
     monkeypatch.setattr(Problem, "residues", counting)

@@ -64,6 +64,15 @@ class Digits:
             confirming *= self.primes[length] if length >= 0 else 1
         return length
 
+    def modulo(self, positions: Integers, length: int, prime: int) -> Floats:
+        """Return the residues of the same numbers as :meth:`integers`."""
+        places = np.array([prod(self.primes[:k]) % prime for k in range(length)], float)
+        total, digits = np.zeros(self._digits.shape[1]), self._digits[:length]
+        for low in range(0, length, _DOT_LENGTH):
+            span = slice(low, low + _DOT_LENGTH)
+            total = reduce(total + reduce(places[span], prime) @ digits[span], prime)
+        return total[positions]
+
     def integers(self, positions: Integers, length: int) -> list[int]:
         """Return some of the integers, from their first digits."""
         digits = self._digits[:length, positions].astype(np.int64)

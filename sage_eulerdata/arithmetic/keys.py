@@ -17,14 +17,15 @@ from .types import Integers
 
 
 @cache
-def _forms(length: int) -> Integers:
+def key_forms(length: int) -> Integers:
+    """Return the two forms as columns."""
     bits = random.Random(length).getrandbits
     return np.array([[bits(64) | 1, bits(64) | 1] for _ in range(length)], np.uint64).view(np.int64)
 
 
 def keys_of(vectors: Integers) -> Integers:
     """Return one row of two integers for each vector."""
-    return vectors.astype(np.int64) @ _forms(vectors.shape[1])
+    return vectors.astype(np.int64, copy=False) @ key_forms(vectors.shape[1])
 
 
 class Groups(NamedTuple):
@@ -74,6 +75,25 @@ class KeySet:
         places = np.searchsorted(self._first, keys[:, 0]).clip(max=len(self._order) - 1)
         is_found = (self._first[places] == keys[:, 0]) & (self._second[places] == keys[:, 1])
         return np.where(is_found, self._order[places], -1)
+
+
+def order_of(vectors: Integers, degrees: Integers) -> Integers:
+    """Return the order of the rows by their degrees, and then by their entries."""
+    columns = np.empty((vectors.shape[1] + 1, len(vectors)), np.int64)
+    columns[0], columns[1:] = degrees, vectors.T
+    # As many entries as fit are the digits of one word, so that there is little to sort by.
+    lows, highs = columns.min(axis=1, initial=0).tolist(), columns.max(axis=1, initial=0).tolist()
+    words: list[Integers] = []
+    room = 0
+    for column, low, high in zip(columns, lows, highs):
+        if (size := high - low + 1) > room:
+            words.append(column)
+            room = 2**62
+        else:
+            words[-1] *= size
+            words[-1] += column
+        room //= size
+    return np.lexsort(words[::-1]) if words[1:] else np.argsort(words[0])
 
 
 def prefix_pairs(counts: Integers) -> tuple[Integers, Integers]:

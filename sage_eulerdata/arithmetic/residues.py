@@ -173,18 +173,25 @@ class RationalTable:
     """An array of machine integers, or of fractions of any size."""
 
     def __init__(self, values: Integers | NDArray[np.object_]) -> None:
-        self.shape, entries = values.shape, values.ravel()
+        self.entries, self.shape, entries = values, values.shape, values.ravel()
         self._small = np.zeros(0, int) if values.dtype == object else entries
+        self._is_tiny = int(abs(self._small).max(initial=0)) < _EXACT
         self._large = []
         if values.dtype == object:
             self._large.append(IntegerTable([int(entry.numerator) for entry in entries]))
             self._large.append(IntegerTable([int(entry.denominator) for entry in entries]))
+
+    def variants(self) -> list[RationalTable]:
+        """Return the tables whose residues :meth:`modulo` can give."""
+        return [self]
 
     def modulo(self, primes: Floats) -> Floats:
         """Return the residues, with a first axis for the entries of the column ``primes``."""
         if self._large:
             numerators, denominators = (part.modulo(primes) for part in self._large)
             values = reduce(numerators * inverses(denominators, primes), primes)
+        elif self._is_tiny:
+            values = reduce(self._small.astype(float), primes)
         else:
             values = reduce(self._small % primes.astype(np.int64), primes)
         return values.reshape(len(primes), *self.shape)

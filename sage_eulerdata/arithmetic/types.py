@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 Integers: TypeAlias = NDArray[np.integer]
 Floats: TypeAlias = NDArray[np.float64]
+Flags: TypeAlias = NDArray[np.bool_]
 #: An exact number outside Sage.
 Number: TypeAlias = int | Fraction
 #: The powers of the variables in a monomial.

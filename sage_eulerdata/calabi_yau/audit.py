@@ -11,6 +11,7 @@ from ..arithmetic.lattice import independent_rows
 from ..arithmetic.residues import tuned_numpy
 from ..arithmetic.types import CurveClass, Floats, Integers
 from ..geometry.complete_intersection import CompleteIntersection
+from ..geometry.parts import below
 from ..geometry.selection import Region
 from ..runtime.arguments import warn
 from .phase import Phase
@@ -175,7 +176,7 @@ class Audit:
         present = KeySet(keys_of(terms))
         for beta in generators[np.gcd.reduce(generators, axis=1) > 1]:
             root = beta // np.gcd.reduce(beta)
-            if (self._degrees(root) < 0).sum() <= 2 and present.find(keys_of(root[None]))[0] < 0:
+            if (self._degrees(root) < 0).sum() <= 2 and len(below(region.curves, _tuple(root))) < 2:
                 raise ValueError(
                     f"generators lacks the class {_tuple(root)}, but has {_tuple(beta)}"
                 )

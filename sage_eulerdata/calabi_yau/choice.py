@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from ..arithmetic.types import Integers
 from ..geometry.curves import Curves
+from ..geometry.parts import closure
 from ..geometry.selection import Selection
 from ..runtime import limits
 from ..runtime.arguments import integer, is_sequence, sequence
@@ -51,4 +52,4 @@ def choose(
         )
     curves = curves.reduced()
     listed = Selection.of(curves, map(tuple, elements.tolist()))
-    return replace(listed, known_parts=curves.closure(elements))
+    return replace(listed, known_parts=closure(curves, elements))

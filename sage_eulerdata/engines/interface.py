@@ -8,12 +8,12 @@ runs executors, shows progress and refuses what is out of reach.
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arithmetic.keys import KeySet, keys_of
+from ..arithmetic.keys import KeySet, groups_of, keys_of
 from ..arithmetic.types import CurveClass, Floats, Integers, Number, Scalar
 from ..geometry.integrand import Integrand
 from ..geometry.selection import Region
@@ -32,11 +32,24 @@ class Table(NamedTuple):
     values: Floats
 
 
+#: Takes the degree up to which a batch of primes is finished, and its classes above the last one.
+Report = Callable[[int, Table], None]
+
+
+def concatenated(tables: list[Table]) -> Table:
+    """Return the classes of some tables, which have the same primes."""
+    tables = [table for table in tables if len(table.classes)] or tables[:1]
+    if len(tables) == 1:
+        return tables[0]
+    return Table(np.vstack([t.classes for t in tables]), np.hstack([t.values for t in tables]))
+
+
 def stacked(tables: list[Table]) -> Table:
     """Return the values for all the primes of some tables. A class that one lacks is 0 there."""
     if all(np.array_equal(table.classes, tables[0].classes) for table in tables):
         return Table(tables[0].classes, np.vstack([table.values for table in tables]))
-    classes = np.unique(np.vstack([table.classes for table in tables]), axis=0)
+    classes = np.vstack([table.classes for table in tables])
+    classes = classes[groups_of(keys_of(classes)).representatives]
     index, blocks = KeySet(keys_of(classes)), []
     for table in tables:
         count, _, width = table.values.shape
@@ -102,8 +115,12 @@ class ModularProblem(ABC):
     spare_prime: int | None = None
 
     @abstractmethod
-    def residues(self, primes: list[int]) -> Table:
-        """Return the classes whose numbers are not 0 modulo all of the primes."""
+    def residues(self, primes: list[int], report: Report | None = None) -> Table:
+        """
+        Return the classes whose numbers are not 0 modulo all of the primes.
+
+        Long work may hand its lower degrees to ``report`` on the way, and return only the rest.
+        """
 
     def bits(self) -> float:
         """Guess the size of the largest number. A miss costs only time."""
@@ -113,8 +130,8 @@ class ModularProblem(ABC):
         """Return how many primes to take at first, and at least, if so many may be needed."""
         return 2, 1
 
-    def objection(self, values: Lifted, table: Table) -> CurveClass | None:
-        """Return a class in which the residues of the spare prime contradict the values."""
+    def objection(self, values: Table, table: Table) -> CurveClass | None:
+        """Return a class in which the spare prime's table contradicts the values modulo it."""
         return None
 
 

@@ -13,6 +13,7 @@ from ..arithmetic.scalars import embed, rational_functions
 from ..arithmetic.types import CurveClass, Key, Scalar
 from ..classes.graded import GradedClass
 from ..geometry.bundle import Bundle
+from ..geometry.parts import listed_parts
 from ..runtime.progress import steps
 from ..sigma_model.equivariant_class import EquivariantCohomologyClass
 from ..sigma_model.weights import ALPHA, Point, Weights
@@ -83,7 +84,9 @@ class Checker:
         self.space = weights.space
         self.zero = (0,) * self.space.picard_rank
         curves = self.space.curves
-        self.classes = curves.classes(degree) if isinstance(degree, int) else curves.parts(degree)
+        self.classes = (
+            curves.classes(degree) if isinstance(degree, int) else listed_parts(curves, degree)
+        )
         if accuracy is not None:
             weights.require_graded()
         self._restriction = cache(self._new_restriction)

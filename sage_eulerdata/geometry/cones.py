@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from importlib import import_module
 from math import prod
 from typing import TYPE_CHECKING, SupportsInt
 
 from flint import fmpq_mat, fmpz_mat
 from sage.rings.rational_field import QQ
 
-from ..arithmetic.lattice import dot, independent_rows, minus, unit_vector
+from ..arithmetic.lattice import dot, minus, unit_vector
 from ..arithmetic.types import Form
 from ..runtime import limits
 
@@ -41,9 +42,23 @@ def _tuples(vectors: Iterable[Iterable[SupportsInt]]) -> list[Form]:
     return sorted(tuple(map(int, vector)) for vector in vectors)
 
 
+def has_polyhedra() -> bool:
+    """Return whether Sage's cones can be loaded."""
+    try:
+        import_module("sage.geometry.cone")
+    except ImportError:
+        return False
+    return True
+
+
+def is_simplicial(vectors: Sequence[Form]) -> bool:
+    """Return whether the vectors are a basis over QQ."""
+    return len(vectors) == len(vectors[0]) and fmpz_mat(vectors).rank() == len(vectors)
+
+
 def _dual_basis(vectors: Sequence[Form]) -> list[Form] | None:
     """Return the facet normals, up to a common factor, if the vectors are a basis over QQ."""
-    if len(vectors) != len(vectors[0]) or len(independent_rows(vectors)) < len(vectors):
+    if not is_simplicial(vectors):
         return None
     return _tuples(fmpq_mat(vectors).inv().numer_denom()[0].transpose().tolist())
 

@@ -10,9 +10,11 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from ..arithmetic.covers import roots
+from ..arithmetic.keys import order_of
 from ..arithmetic.types import CurveClass, Integers
 from .cones import positive_form
 from .curves import Curves
+from .parts import below_any
 
 _DEGREES_PER_CLASS = 16
 
@@ -53,11 +55,7 @@ class Selection:
         """The parts of the tops, from 0 on, as rows in the order of their degrees."""
         if self.known_parts is not None:
             return self.known_parts
-        found: set[CurveClass] = set()
-        for top in sorted(self.tops, key=self.curves.degree, reverse=True):
-            if top not in found:
-                found |= set(map(tuple, self.curves.below(top).tolist()))
-        return self.curves.in_order(np.array(list(found)))
+        return below_any(self.curves, np.array(self.tops))
 
     @cached_property
     def closure(self) -> list[CurveClass]:
@@ -87,7 +85,7 @@ class Selection:
             return [beta for beta in listed if self.curves.degree(beta) <= self.degree]
         vectors = np.array(listed, np.int64).reshape(-1, len(self.curves.grading))
         degrees = vectors @ np.array(self.curves.grading)
-        order = np.lexsort((*vectors.T[::-1], degrees))
+        order = order_of(vectors, degrees)
         return [listed[k] for k in order[degrees[order] <= self.degree].tolist()]
 
     @cached_property

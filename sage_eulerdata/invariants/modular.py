@@ -5,14 +5,17 @@ from __future__ import annotations
 import time
 from concurrent.futures import Executor
 from functools import partial
+from itertools import islice
 from math import lcm, log2, prod
 
 import numpy as np
 
 from ..arithmetic.digits import Digits
+from ..arithmetic.keys import order_of
 from ..arithmetic.lifting import CONFIRMATION_BITS, confirmed_fraction
+from ..arithmetic.residues import reduce
 from ..arithmetic.types import Integers, Number
-from ..engines.interface import ModularProblem, Table, stacked
+from ..engines.interface import ModularProblem, Report, Table, concatenated, stacked
 from ..runtime import limits
 from ..runtime.parallel import Task, run_tasks
 from .prime_supply import PrimeSupply
@@ -25,30 +28,44 @@ class ContradictionError(ValueError):
 
 def complete(run: Run, problem: ModularProblem, task: str, executor: Executor | None) -> None:
     """Fill a run for the problem's region. If this is interrupted, the run stays valid."""
-    spare = None
     if run.degree < problem.region.degree:
         limits.require_memory(task, problem.memory)
         driver = _Driver(run, problem, task, executor)
         with driver.supply:
             run_tasks(driver.next_task, driver.accept, executor)
-        spare = driver.spare
-    check(run, problem, spare)
+        if driver.spares:
+            _object(problem, concatenated(driver.lifted), concatenated(driver.spares))
+            run.is_checked = True
+    check(run, problem)
     run.is_checked = True
 
 
-def check(run: Run, problem: ModularProblem, spare: Table | None = None) -> None:
-    """Raise if the problem's spare prime, whose residues may be known, objects to the values."""
-    if run.is_checked or not problem.spare_prime:
-        return
-    if beta := problem.objection(run.values, spare or problem.residues([problem.spare_prime])):
+def check(run: Run, problem: ModularProblem) -> None:
+    """Raise if the problem's spare prime objects to the values of a run."""
+    if problem.spare_prime and not run.is_checked:
+        _object(problem, _modulo_spare(run, problem), problem.residues([problem.spare_prime]))
+
+
+def _object(problem: ModularProblem, values: Table, spare: Table) -> None:
+    if beta := problem.objection(values, spare):
         raise ContradictionError(
             f"the invariant of the class {beta} depends on the divisor with which it is computed"
         )
 
 
-def _timed_residues(problem: ModularProblem, primes: list[int]) -> tuple[Table, float]:
+def _modulo_spare(run: Run, problem: ModularProblem) -> Table:
+    """Return the values of a run modulo the spare prime. A problem that has one is integral."""
+    prime, rank = problem.spare_prime or 1, len(problem.region.curves.grading)
+    values = [[int(value) % prime for value in own] for own in run.values.values()]
+    table = np.array(values, float).reshape(len(values), -1 if values else 1)
+    return Table(np.array(list(run.values), int).reshape(-1, rank), reduce(table[None], prime))
+
+
+def _timed_residues(
+    problem: ModularProblem, primes: list[int], report: Report | None
+) -> tuple[Table, float]:
     start = time.thread_time()
-    return problem.residues(primes), time.thread_time() - start
+    return problem.residues(primes, report), time.thread_time() - start
 
 
 class _Driver:
@@ -56,39 +73,84 @@ class _Driver:
         self, run: Run, problem: ModularProblem, task: str, executor: Executor | None
     ) -> None:
         self.run, self.problem, self.goal = run, problem, problem.region.degree
-        self.grading = np.array(problem.region.curves.grading)
-        self.residues = run.unfinished  # a checkpoint may put another process's into the run
+        self.grading, self.is_here = np.array(problem.region.curves.grading), executor is None
+        # A checkpoint may put another process's work into the run, so these are the driver's own.
+        self.degree = run.degree
+        self.residues = run.unfinished and run.unfinished._replace(
+            table=self._in_order(run.unfinished.table)
+        )
         self.digits = Digits(0)
         self.supply = PrimeSupply(
             task, problem, run.unfinished.primes if run.unfinished else (), executor
         )
         # The spare prime shares the tables of the first batch, and has no part in the lifting.
         self.waiting = [problem.spare_prime] if problem.spare_prime else []
-        self.spare: Table | None = None
+        #: Its residues, and the numbers modulo it.
+        self.spares: list[Table] = []
+        self.lifted = [_modulo_spare(run, problem)] if problem.spare_prime else []
+        #: What the batch under way has reported, and could not be lifted yet.
+        self.early: list[Table] = []
+        self.reported = 0
 
     def next_task(self) -> Task[list[int], tuple[Table, float]] | None:
         if not (primes := self.supply.take()):
             return None
         batch, self.waiting = primes + self.waiting, []
-        return Task(primes, partial(_timed_residues, self.problem, batch))
+        report = partial(self._accept_early, primes) if self.is_here else None
+        return Task(primes, partial(_timed_residues, self.problem, batch, report))
+
+    def _take_in(self, primes: list[int], degree: int, table: Table) -> Table:
+        """Return the classes of a batch up to a degree that are still open, in order."""
+        if self.run.degree > self.degree:
+            self.degree = self.run.degree
+            self.lifted = [_modulo_spare(self.run, self.problem)] if self.lifted else []
+        classes, values = self._in_order(table)
+        if len(values) > len(primes):
+            self.spares.append(Table(classes, values[-1:].copy()))
+        new = Table(classes, values[: len(primes)])
+        self._test_known(primes, new, range(self.reported + 1, degree + 1))
+        self.reported = degree
+        return self._between(new, self.degree, degree)
+
+    def _between(self, table: Table, low: int, high: int) -> Table:
+        """Return the classes above one degree and up to another, from a table in order."""
+        rows = slice(*np.searchsorted(table.classes @ self.grading, [low, high], "right"))
+        return Table(table.classes[rows], table.values[:, rows])
+
+    def _accept_early(self, primes: list[int], degree: int, table: Table) -> None:
+        """Keep the lower degrees of a long batch, so that an interruption does not lose them."""
+        new = self._take_in(primes, degree, table)
+        if not self.early and degree > self.degree:  # else these primes are known to be too few
+            before, whole = self.residues, new
+            if before:
+                whole = self._stacked(self._between(before.table, self.degree, degree), new)
+            everything = (*(before.primes if before else ()), *primes)
+            digits = Digits(whole.values[0].size)
+            digits.extend(everything, whole.values.reshape(len(everything), -1))
+            self._lift(whole, digits, degree)
+        if self.degree < degree:
+            self.early.append(self._between(new, self.degree, degree))
+        self.supply.reach_within(len(primes))
 
     def accept(self, primes: list[int], result: tuple[Table, float]) -> bool:
-        (classes, values), seconds = result
-        if len(values) > len(primes):
-            self.spare = Table(classes, values[-1:].copy())
-        new = Table(classes, values[: len(primes)])
-        self._test_known(primes, new)
+        table, seconds = result
+        new = concatenated([*self.early, self._take_in(primes, self.goal, table)])
+        new = self._between(new, self.degree, self.goal)
+        self.early, self.reported = [], 0
         self.residues = self.run.unfinished = self._merged(primes, new)
-        self._lift(self.residues.table)
-        if self.run.degree >= self.goal:
+        self._lift(self.residues.table, self.digits, self.goal)
+        if self.degree >= self.goal:
             self.run.unfinished = None
             return True
+        self.supply.expected_bits = self._expected_bits(self.residues.table)
         self.supply.finish(len(primes), seconds)
         return False
 
-    def _test_known(self, primes: list[int], table: Table) -> None:
-        """Compare new residues with the first value that is known."""
-        for beta, values in self.run.values.items():
+    def _test_known(self, primes: list[int], table: Table, degrees: range) -> None:
+        """Compare new residues with the first value that is known, if they have its degree."""
+        for beta, values in islice(self.run.values.items(), 1):
+            if self.problem.region.curves.degree(beta) not in degrees:
+                return
             row = table.values[:, np.all(table.classes == beta, axis=1)].sum(axis=1).astype(int)
             for prime, residues in zip(primes, row.tolist()):
                 if any((r * v.denominator - v.numerator) % prime for r, v in zip(residues, values)):
@@ -96,22 +158,22 @@ class _Driver:
                         f"a modular computation disagrees with the known value in class {beta}, so "
                         "nothing of it was kept; check the workers, or start from a new object"
                     )
-            return
 
-    def _merged(self, primes: list[int], new: Table) -> Unfinished:
+    def _stacked(self, old: Table, new: Table) -> Table:
+        """Return the residues of two tables in order, in the same order."""
+        table = stacked([old, new])
+        return table if table.classes is old.classes else self._in_order(table)
+
+    def _in_order(self, table: Table) -> Table:
+        order = order_of(table.classes, table.classes @ self.grading)
+        return Table(table.classes.take(order, axis=0), table.values.take(order, axis=1))
+
+    def _merged(self, primes: list[int], table: Table) -> Unfinished:
         """Return the residues of the open classes by degree, and bring their digits up to date."""
-
-        def still_open(table: Table) -> Table:
-            degrees = table.classes @ self.grading
-            order = np.lexsort((*table.classes.T[::-1], degrees))
-            order = order[degrees[order] > self.run.degree]
-            return Table(table.classes[order], table.values.take(order, axis=1))
-
-        before, table = self.residues, still_open(new)
+        before = self.residues
         if before:
-            old = still_open(before.table)
-            is_same = np.array_equal(old.classes, table.classes)
-            table = stacked([old, table]) if is_same else still_open(stacked([old, table]))
+            old = self._between(before.table, self.degree, self.goal)
+            table = self._stacked(old, table)
         size, everything = table.values[0].size, (*(before.primes if before else ()), *primes)
         if before and self.digits.primes and len(old.classes) == len(table.classes):
             self.digits.keep_last(size)
@@ -121,13 +183,13 @@ class _Driver:
         self.digits.extend(everything[len(self.digits.primes) :], rest.reshape(len(rest), size))
         return Unfinished(everything, table)
 
-    def _fractions(self, table: Table, rows: Integers) -> dict[int, list[Number]]:
+    def _fractions(self, table: Table, digits: Digits, rows: Integers) -> dict[int, list[Number]]:
         """Lift the rows that are no confirmed integers, as far as they are confirmed fractions."""
-        width, digits, cut = table.values.shape[2], self.digits, self.digits.confirmed_length()
+        width, cut = table.values.shape[2], digits.confirmed_length()
         finding, confirming = prod(digits.primes[:cut]), prod(digits.primes[cut:])
         found: dict[int, list[Number]] = {}
         # The denominators of the latest numbers, and the covers, hint at the next one.
-        latest = [v for own in list(self.run.values.values())[-2:] for v in own]
+        latest = [v for own in islice(reversed(self.run.values.values()), 2) for v in own]
         for row in rows.tolist():
             hint = lcm(*(v.denominator for v in latest[-2 * width :]))
             hint *= int(np.gcd.reduce(table.classes[row])) ** 3
@@ -145,26 +207,36 @@ class _Driver:
                 )
         return found
 
-    def _lift(self, table: Table) -> None:
-        run, digits, width = self.run, self.digits, table.values.shape[2]
-        degrees, confirmed = table.classes @ self.grading, digits.confirmed_length()
+    def _lift(self, table: Table, digits: Digits, top: int) -> None:
+        """Put the confirmed degrees of a table, which is complete up to ``top``, into the run."""
+        if (confirmed := digits.confirmed_length()) < 0:
+            return
+        width, degrees = table.values.shape[2], table.classes @ self.grading
         lengths = digits.lengths().reshape(-1, width).max(axis=1)
-        if confirmed >= 0:
-            unconfirmed = np.flatnonzero(lengths > confirmed)
-            fractions = self._fractions(table, unconfirmed)
-            degree = int(degrees[unconfirmed[len(fractions) :]].min(initial=self.goal + 1)) - 1
-            rows = np.flatnonzero((degrees <= degree) & (lengths > 0))
-            longest = min(int(lengths[rows].max(initial=0)), confirmed)
-            integers = digits.integers((rows[:, None] * width + np.arange(width)).ravel(), longest)
-            for k, (row, beta) in enumerate(zip(rows.tolist(), table.classes[rows].tolist())):
-                own = fractions.get(row) or integers[k * width : (k + 1) * width]
-                run.values[tuple(beta)] = tuple(own)
-            run.degree = max(run.degree, degree)
-        if run.degree < self.goal:
-            self.supply.expected_bits = self._expected_bits(degrees, lengths, width)
+        unconfirmed = np.flatnonzero(lengths > confirmed)
+        fractions = self._fractions(table, digits, unconfirmed)
+        degree = int(degrees[unconfirmed[len(fractions) :]].min(initial=top + 1)) - 1
+        rows = np.flatnonzero((degrees <= degree) & (lengths > 0))
+        positions, classes = (rows[:, None] * width + np.arange(width)).ravel(), table.classes[rows]
+        longest = min(int(lengths[rows].max(initial=0)), confirmed)
+        integers = digits.integers(positions, longest)
+        own: list[tuple[Number, ...]] = list(zip(*(integers[k::width] for k in range(width))))
+        for row, numbers in fractions.items():
+            if degrees[row] <= degree:
+                own[rows.searchsorted(row)] = tuple(numbers)
+        if prime := self.problem.spare_prime:
+            residues = digits.modulo(positions, longest, prime).reshape(1, -1, width)
+            for row in (row for row in fractions if degrees[row] <= degree):
+                residues[0, rows.searchsorted(row)] = [int(n) % prime for n in fractions[row]]
+            self.lifted.append(Table(classes, reduce(residues, prime)))
+        self.run.values.update(zip(zip(*classes.T.tolist()), own))
+        self.degree = max(self.degree, degree)
+        self.run.degree = max(self.run.degree, degree)
 
-    def _expected_bits(self, degrees: Integers, lengths: Integers, width: int) -> float:
+    def _expected_bits(self, table: Table) -> float:
         """Guess the size of the largest number from the smaller ones. A miss costs only time."""
+        width, degrees = table.values.shape[2], table.classes @ self.grading
+        lengths = self.digits.lengths().reshape(-1, width).max(axis=1)
         count, prime_bits = len(self.digits.primes), log2(self.problem.allowed_primes.stop)
         # An integer with fewer digits than there are primes is likely to have all of them.
         reach = max(int(degrees[lengths >= count].min(initial=self.goal + 1)) - 1, self.run.degree)

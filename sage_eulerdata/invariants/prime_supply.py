@@ -12,7 +12,7 @@ from ..arithmetic.residues import primes_below
 from ..engines.interface import ModularProblem
 from ..runtime import limits
 from ..runtime.parallel import worker_count
-from ..runtime.progress import Pace
+from ..runtime.progress import Pace, innermost_share
 
 _TASK_SECONDS = 0.5
 _LARGEST_BATCH = 64
@@ -53,6 +53,11 @@ class PrimeSupply(Pace):
             raise OverflowError(f"{self.task} needs more small primes than there are")
         self._running += len(primes)
         return primes
+
+    def reach_within(self, count: int) -> None:
+        """Show how far a batch of so many primes has come, by the pace of its own loop."""
+        self.total = max(self.expected_bits / self._bits - self._before, self._finished + count)
+        self.show(self._finished + count * innermost_share())
 
     def finish(self, count: int, seconds: float) -> None:
         """Note that a batch is done and that more are needed."""

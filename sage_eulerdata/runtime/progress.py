@@ -140,6 +140,16 @@ class Pace:
             self.draw()
             self._next_check = time.perf_counter() + _CHECK_INTERVAL
 
+    def show(self, done: float) -> None:
+        """Move the bar, without a conclusion about the time."""
+        self._done = done
+
+    def share(self) -> float:
+        """Return the part of its time that the loop seems to have taken."""
+        spent = self._samples[-1].seconds if self._samples else 0
+        rest = remaining_seconds(self._samples, self.total)
+        return spent / (spent + rest) if rest else self._done / max(self.total, 1)
+
     def _judge_time(self) -> None:
         trusted = min(_TRUSTED_SECONDS, limits.time_limit())
         doubt = max(1, trusted / self._samples[-1].seconds) ** 3
@@ -158,6 +168,11 @@ class Pace:
             _with_bar.add(self)
         if self._bar is not None:
             self._bar.update(min(self._done / max(self.total, 1), 1) - self._bar.n)
+
+
+def innermost_share() -> float:
+    """Return :meth:`Pace.share` of the latest loop that is under way."""
+    return next((loop.share() for loop in watchdog.loops[::-1] if isinstance(loop, Pace)), 0)
 
 
 def steps(task: str, items: Iterable[Item], total: float | None = None) -> Iterator[Item]:

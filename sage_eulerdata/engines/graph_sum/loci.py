@@ -21,6 +21,7 @@ from sage.rings.rational_field import QQ
 from ...arithmetic.lattice import additive_key, dot
 from ...arithmetic.types import CurveClass, Rational
 from ...geometry.bundle import Bundle
+from ...geometry.parts import listed_parts
 from ...geometry.space import Space
 from ...geometry.summands import DUAL_SUB, QUOTIENT, SYM, TANGENT, Part, Summand
 from .trees import Branch, Trees
@@ -174,7 +175,8 @@ class FixedLocus:
 
 
 def trees_of(localization: Localization, beta: CurveClass) -> Trees:
-    return Trees(localization.curves, [(0,) * len(beta), *localization.space.curves.parts(beta)])
+    parts = listed_parts(localization.space.curves, beta)
+    return Trees(localization.curves, [(0,) * len(beta), *parts])
 
 
 def fixed_loci(

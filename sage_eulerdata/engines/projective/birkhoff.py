@@ -24,7 +24,7 @@ from ...arithmetic.residues import IntegerTable, balanced, prime_bound, reduce, 
 from ...arithmetic.types import Floats
 from ...geometry.selection import Region
 from ...theory.twisted_terms import TwistedTerms
-from ..interface import Lifted, ModularEngine, ModularProblem, Table
+from ..interface import Lifted, ModularEngine, ModularProblem, Report, Table
 from ..request import Numbers
 from .line_twist import LineTwist, has_one_mark_on_projective_space
 
@@ -71,7 +71,7 @@ class BirkhoffProblem(ModularProblem):
         width = min(twist.growth, size) * degree + size
         self.memory = 8 * degree * size * (width * (degree + size) + 6 * size**2)
 
-    def residues(self, prime_list: list[int]) -> Table:
+    def residues(self, prime_list: list[int], report: Report | None = None) -> Table:
         twist, degree, size = self.twist, self.degree, self.twist.n + 1
         primes = np.array(prime_list, float)[:, None]
         windows = [window(twist, degree, order) for order in range(degree + 1)]

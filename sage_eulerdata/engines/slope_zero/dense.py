@@ -15,7 +15,15 @@ import numpy as np
 from flint import fmpq_mat
 
 from ...arithmetic.lattice import independent_rows, unit_vector
-from ...arithmetic.residues import RationalTable, factorials, geometric, inverses, modulo, reduce
+from ...arithmetic.residues import (
+    RationalTable,
+    factorials,
+    geometric,
+    inverses,
+    matrix_products,
+    modulo,
+    reduce,
+)
 from ...arithmetic.types import Floats, Form, Integers
 from ...geometry.curves import Curves
 from ...kernels import series as kernels
@@ -154,7 +162,7 @@ class DenseAlgebra:
         return series[:, span]
 
     def joined(self, parts: list[Floats]) -> Floats:
-        return np.concatenate(parts, axis=1)
+        return np.concatenate(parts, axis=1) if parts[1:] else parts[0]
 
     def combined(self, series: Floats, matrices: Floats) -> Floats:
         result = np.empty((len(series), matrices.shape[2], *series.shape[2:]))
@@ -227,9 +235,10 @@ class DenseAlgebra:
         total = self._in_batches(kernels.lagrange_coefficients, derivative, g, reciprocals)
         return self._reduce(total * reciprocals.reshape(length, 1, -1, points))
 
-    def in_flat_coordinates(self, series: Floats, g: Floats) -> Table:
-        chart = self.chart
-        g = self.combined(g[:, : chart.matrix.shape[0]], chart.matrix.modulo(self.primes))
+    def in_flat_coordinates(self, series: Floats, g: Floats, forms: Integers) -> Table:
+        chart, primes = self.chart, self.primes
+        rows = RationalTable(forms[:, : chart.matrix.shape[0]]).modulo(primes)
+        g = self.combined(g, matrix_products(primes, rows, chart.matrix.modulo(primes)))
         # The degree goes first, because further columns cost least there.
         series = self._flat_in_degree(self.joined([series, g[:, 1:]]), g[:, :1])
         for axis in self._axes[::-1]:

@@ -21,6 +21,8 @@ from .formulas import Expansion, Table
 class ExactExpansion:
     """For each class, `I_0`, the `I_a` and the higher terms, ready to be reduced modulo primes."""
 
+    denominator = dot_length = 1
+
     def __init__(
         self,
         space: Space,
@@ -38,7 +40,8 @@ class ExactExpansion:
 
     def __call__(self, primes: Floats) -> Expansion:
         parts = np.split(self._table.modulo(primes), [1, 1 + self._width], axis=2)
-        return Expansion(*(Table(self.classes, values) for values in parts))
+        constant, linear, higher = (Table(self.classes, values) for values in parts)
+        return Expansion(constant, [linear], higher, np.eye(self._width, dtype=int))
 
 
 class Probes:

@@ -12,19 +12,39 @@ from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
-from ...arithmetic.residues import RationalTable, modulo
-from ...arithmetic.types import Floats
+from ...arithmetic.residues import RationalTable, matrix_products, modulo
+from ...arithmetic.types import Floats, Integers
 from ..interface import Table
 
 Series = TypeVar("Series")
 
 
 class Expansion(NamedTuple):
-    """The terms of `I` in `1/z`: `I_0`, the `I_a`, and whatever a formula needs of the rest."""
+    r"""
+    The terms of `I` in `1/z`: `I_0`, that of order 1, and whatever a formula needs of the rest.
+
+    The term of order 1 is the sum of the columns of the ``linear`` tables, each times its row of
+    ``forms``, which is a combination of the `y_a`.
+    """
 
     constant: Table
-    linear: Table
+    linear: list[Table]
     higher: Table
+    forms: Integers
+
+    def of_primes(self, rows: slice) -> Expansion:
+        """Return the expansion modulo some of the primes."""
+        tables = (self.constant, *self.linear, self.higher)
+        constant, *linear, higher = (Table(own.classes, own.values[rows]) for own in tables)
+        return Expansion(constant, linear, higher, self.forms)
+
+
+def between(forms: Integers, pairings: RationalTable, primes: Floats) -> Floats:
+    """Return the values of some pairings on each two forms, by prime and pairing."""
+    rows = RationalTable(forms).modulo(primes)
+    tables = pairings.modulo(primes).swapaxes(0, 1)
+    images = (matrix_products(primes, rows, pairing) for pairing in tables)
+    return np.stack([matrix_products(primes, own, rows.swapaxes(1, 2)) for own in images], axis=1)
 
 
 class Algebra(Protocol[Series]):
@@ -51,8 +71,18 @@ class Algebra(Protocol[Series]):
     def quotients(self, tables: list[Table], denominator: Table) -> list[Series]:
         """Divide each by one column whose constant term is 1."""
 
-    def in_flat_coordinates(self, series: Series, g: Series) -> Table:
-        r"""Return the `c_\beta` that make the series `\sum c_\beta q^\beta e^{\beta \cdot g}`."""
+    def in_flat_coordinates(self, series: Series, g: Series, forms: Integers) -> Table:
+        r"""
+        Return the `c_\beta` that make the series `\sum c_\beta q^\beta e^{\beta \cdot g}`.
+
+        Here `\beta \cdot g` is the sum of the columns, each times its form's degree on `\beta`.
+        """
+
+
+def _normalized(algebra: Algebra[Series], expansion: Expansion) -> tuple[Series, Series]:
+    """Return `g`, and the higher terms over `I_0`."""
+    *linear, higher = algebra.quotients([*expansion.linear, expansion.higher], expansion.constant)
+    return algebra.joined(linear), higher
 
 
 class Primary(NamedTuple):
@@ -74,10 +104,11 @@ class Primary(NamedTuple):
         return self.pairings.shape[1]
 
     def __call__(self, algebra: Algebra[Series], expansion: Expansion) -> Table:
-        primes = algebra.primes
-        g, second = algebra.quotients([expansion.linear, expansion.higher], expansion.constant)
-        halves = modulo(primes, self.pairings.modulo(primes) * ((primes - 1) / 2)[..., None, None])
-        return algebra.in_flat_coordinates(algebra.sum([second, algebra.quadratic(g, halves)]), g)
+        primes, forms = algebra.primes, expansion.forms
+        g, second = _normalized(algebra, expansion)
+        halves = between(forms, self.pairings, primes) * ((primes - 1) / 2)[..., None, None]
+        series = algebra.sum([second, algebra.quadratic(g, modulo(primes, halves))])
+        return algebra.in_flat_coordinates(series, g, forms)
 
 
 class Descendants(NamedTuple):
@@ -99,12 +130,13 @@ class Descendants(NamedTuple):
 
     def __call__(self, algebra: Algebra[Series], expansion: Expansion) -> Table:
         primes, points = algebra.primes, self.divisors.shape[1]
-        g, higher = algebra.quotients([expansion.linear, expansion.higher], expansion.constant)
+        g, higher = _normalized(algebra, expansion)
         terms = [
             algebra.columns(higher, slice(k * points, (k + 1) * points))
             for k in range(len(self.weights) + 1)
         ]
-        step = algebra.combined(g, -self.divisors.modulo(primes))
+        forms = RationalTable(expansion.forms).modulo(primes)
+        step = algebra.combined(g, -matrix_products(primes, forms, self.divisors.modulo(primes)))
         results = []
         exponential: list[Series] = []
         for k in range(1, len(terms) + 1):
@@ -116,4 +148,4 @@ class Descendants(NamedTuple):
                 mixed = [algebra.product(exponential[i], terms[k - 2 - i]) for i in range(k - 1)]
                 j = algebra.sum([terms[k - 1], exponential[k - 1], *mixed])
                 results.append(algebra.combined(j, self.weights[k - 2].modulo(primes)))
-        return algebra.in_flat_coordinates(algebra.joined(results), g)
+        return algebra.in_flat_coordinates(algebra.joined(results), g, expansion.forms)

@@ -8,21 +8,25 @@ from typing import Protocol
 
 import numpy as np
 
-from ...arithmetic.keys import KeySet, keys_of, prefix_pairs
+from ...arithmetic.keys import KeySet, keys_of
 from ...arithmetic.lattice import independent_rows
-from ...arithmetic.residues import inverses, modulo, prime_bound, primes_below, tuned_numpy
+from ...arithmetic.residues import modulo, prime_bound, tuned_numpy
 from ...arithmetic.types import Floats, Form, Integers
 from ...geometry.selection import Region
-from ...kernels.pairs import DOT_LENGTH
-from ..interface import ModularProblem, Table, stacked
-from . import sparse
+from ...kernels.backend import is_compiled
+from ...kernels.contract import LANES, Support
+from ...kernels.workshop import in_threads, workshop
+from ..interface import ModularProblem, Report, Table, stacked
+from .covers import Covers
 from .dense import Chart, DenseAlgebra
 from .formulas import Descendants, Expansion, Primary
+from .sparse import SparseAlgebra
 
 _LARGEST_DENSE_RANK = 5
 _LARGEST_GRID = 2**22
-_COST_OF_A_SPARSE_PRODUCT = 1.5  # in dense ones
+_COST_OF_A_SPARSE_PRODUCT, _COST_WITHOUT_A_COMPILER = 0.3, 30  # in dense ones
 _FEWEST_PRIMES, _MOST_FIRST_PRIMES = 7, 12
+_MOST_GROUPS = 4
 _LOW_GUESS = 0.7
 _QUICK_MULTIPLICATIONS = 10**9
 
@@ -32,6 +36,10 @@ class Expander(Protocol):
 
     classes: Integers
     largest_factor: int
+    #: No prime may divide this.
+    denominator: int
+    #: The most products of residues that are summed.
+    dot_length: int
 
     @property
     def linear_classes(self) -> Integers:
@@ -70,25 +78,29 @@ class Problem(ModularProblem):
             if self.chart and region.classes is not None:
                 self.expander = expander(Region(region.curves, region.degree))
         self.keys = None if region.classes is None else KeySet(keys_of(region.classes))
-        self.denominator = denominator * (self.chart.denominator if self.chart else 1)
+        self.denominator = denominator * self.expander.denominator
+        self.denominator *= self.chart.denominator if self.chart else 1
         largest = max(
             self.expander.largest_factor, region.degree, *(self.chart.sizes if self.chart else ())
         )
-        length = max(self.chart.dot_length if self.chart else DOT_LENGTH, formula.dot_length)
+        length = max(own.dot_length for own in (self.chart, self.expander, formula) if own)
         self.allowed_primes = range(largest + 1, prime_bound(length))
         self.memory = 200 * largest
         self.memory += 80 * self.chart.size * (len(self.chart.sizes) + 2) if self.chart else 0
 
     def bits(self) -> float:
         # Where a further prime costs next to nothing, it saves a second batch.
-        is_tiny = self.chart and self.chart.primes_at_once > _MOST_FIRST_PRIMES
+        is_tiny = not self.chart or self.chart.primes_at_once > _MOST_FIRST_PRIMES
         return self.expander.bits + (32 if is_tiny else 0)
 
     def batch_sizes(self, expected: int) -> tuple[int, int]:
         # Each batch pays for its tables again, so a short run has only one.
         first, chart = min(expected, _MOST_FIRST_PRIMES), self.chart
         if chart is None:
-            return first, _FEWEST_PRIMES
+            # Primes are nearly free until a group of lanes is full, and a second batch is not.
+            spare = bool(self.spare_prime)
+            groups = min(-(-(expected + spare) // LANES), _MOST_GROUPS)
+            return groups * LANES - spare, LANES
         first = max(min(first * 3, _QUICK_MULTIPLICATIONS // chart.multiplications), 1)
         if chart.primes_at_once < _FEWEST_PRIMES:
             # Here a second batch costs less than the primes by which the guess is too high.
@@ -110,56 +122,52 @@ class Problem(ModularProblem):
             for classes in (self.expander.classes, self.expander.linear_classes)
         )
         triples = np.convolve(np.convolve(terms, terms)[: degree + 1], linear)[: degree + 1].sum()
-        return chart if chart.multiplications < _COST_OF_A_SPARSE_PRODUCT * triples else None
+        cost = _COST_OF_A_SPARSE_PRODUCT if is_compiled() else _COST_WITHOUT_A_COMPILER
+        return chart if chart.multiplications < cost * triples else None
 
-    def residues(self, prime_list: list[int]) -> Table:
-        """Return the invariants that are not 0 modulo all of the primes."""
-        primes = np.array(prime_list, float)[:, None]
-        whole = sparse.SparseAlgebra(self.grading, self.region.degree, self.keys, primes)
-        with tuned_numpy():
-            if self.chart:
-                size = -(-len(primes) // -(-len(primes) // self.chart.primes_at_once))
-                expansion = self.expander(primes)
-                parts = []
-                for start in range(0, len(primes), size):
-                    group = slice(start, start + size)
-                    own = Expansion(*(Table(t.classes, t.values[group]) for t in expansion))
-                    parts.append(self.formula(DenseAlgebra(self.chart, primes[group]), own))
-                table = stacked(parts)
-            else:
-                table = self.formula(whole, self.expander(primes))
-            return self._in_region(
-                self._without_covers(whole, table) if isinstance(self.formula, Primary) else table
-            )
+    def residues(self, prime_list: list[int], report: Report | None = None) -> Table:
+        primes, degree = np.array(prime_list, float)[:, None], self.region.degree
+        covers = Covers(self.grading, degree, primes)
 
-    def _in_region(self, table: Table) -> Table:
-        if self.keys is None:
-            return table
-        rows = self.keys.find(keys_of(table.classes)) >= 0
-        return Table(table.classes[rows], table.values[:, rows])
-
-    def _without_covers(self, algebra: sparse.SparseAlgebra, table: Table) -> Table:
-        r"""Solve `\langle A \rangle_\beta = \sum_{k | \beta} k^{-2} n_{\beta/k}`, by prime `k`."""
-        series, primes = algebra.series(table), algebra.primes
-        if not len(series.keys):
-            return table
-        degree = self.region.degree
-        orders = np.tile(np.arange(degree + 1.0).clip(min=1), (len(primes), 1))
-        reciprocals = inverses(orders, primes)
-        # Even a class whose own invariant is 0 can be a multiple of one that has some.
-        rows, others = prefix_pairs(degree // series.degrees)
-        classes = self.region.curves.in_order(series.classes[rows] * (others[:, None] + 1))
-        keys, degrees = keys_of(classes), classes @ self.grading
-        index, values = KeySet(keys), np.zeros((len(primes), len(classes), series.values.shape[2]))
-        values[:, index.find(series.keys)] = series.values
-        for k in (2, *primes_below(degree // int(series.degrees[0]) + 1)):
-            low = np.searchsorted(degrees, degree // k, "right")
-            if low:
-                rows, factor = (index.find(k * keys[:low]), modulo(primes, reciprocals[:, k] ** 2))
-                values[:, rows] = modulo(
-                    primes, values[:, rows] - values[:, :low] * factor[:, None, None]
+        def finished(reached: int, table: Table) -> Table:
+            if isinstance(self.formula, Primary):
+                table = covers.removed(table, reached)
+            classes, values = self.in_region(table)
+            if self.per_degree:
+                values = modulo(
+                    primes, values * covers.reciprocals[:, classes @ self.grading, None]
                 )
-        return Table(
-            classes,
-            modulo(primes, values * reciprocals[:, degrees, None]) if self.per_degree else values,
+            return Table(classes, values)
+
+        with tuned_numpy():
+            expansion = self.expander(primes)
+            if self.chart:
+                return finished(degree, self._by_chart(self.chart, expansion, primes))
+            early = report and (lambda t, table: report(t, finished(t, table)))
+            curves = self.region.curves
+            support = Support(
+                self.grading, degree, curves.largest_entry(degree), self.region.classes
+            )
+            with workshop(prime_list, support, int(np.gcd.reduce(curves.degrees))) as own:
+                return finished(degree, self.formula(SparseAlgebra(own, primes, early), expansion))
+
+    def _by_chart(self, chart: Chart, expansion: Expansion, primes: Floats) -> Table:
+        size = -(-len(primes) // -(-len(primes) // chart.primes_at_once))
+
+        def part(start: int) -> Table:
+            group = slice(start, start + size)
+            with tuned_numpy():
+                return self.formula(DenseAlgebra(chart, primes[group]), expansion.of_primes(group))
+
+        return stacked(in_threads(part, range(0, len(primes), size)))
+
+    def in_region(self, table: Table) -> Table:
+        """Leave out the other classes."""
+        is_inside = table.classes @ self.grading <= self.region.degree
+        if self.keys is not None:
+            is_inside &= self.keys.find(keys_of(table.classes)) >= 0
+        return (
+            table
+            if is_inside.all()
+            else Table(table.classes[is_inside], table.values[:, is_inside])
         )

@@ -19,23 +19,11 @@ from ...geometry.intersection import Coordinates, Values, cohomology_of
 from ...geometry.selection import Region
 from ...geometry.space import Space
 from ...theory.frobenius import euler_values
-from ...theory.i_function import LinearFactor, chern_factors
+from ...theory.i_function import chern_factors
 from . import exact_expansion
 from .formulas import Descendants, Primary
 from .problem import Expander, Problem
-from .toric_expansion import ToricExpansion, few_zeros
-
-
-def toric_expansion(
-    factors: Sequence[LinearFactor], pairings: RationalTable, region: Region
-) -> ToricExpansion:
-    """Return the expansion of `I` on the classes of a region."""
-    classes = region.classes
-    if classes is None:
-        classes = region.curves.up_to(
-            region.degree, few_zeros(region.curves, factors, region.degree)
-        )
-    return ToricExpansion(classes, factors, pairings)
+from .toric_expansion import ToricExpansion
 
 
 def _classes(region: Region) -> Integers:
@@ -94,7 +82,7 @@ def primary_problem(
 
     def expander(region: Region) -> Expander:
         if space.is_abelian:
-            return toric_expansion(factors, pairings, region)
+            return ToricExpansion(factors, pairings, region)
         probes = exact_expansion.Probes(space, len(pairing) > space.picard_rank)
         integrals = [pairing[a, b] for a, b in probes.products] + squares
         return exact_expansion.second_order(factors, _classes(region), probes, [integrals])

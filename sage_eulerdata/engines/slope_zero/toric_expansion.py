@@ -3,17 +3,16 @@ The expansion of `I` to second order modulo primes, when the group is a torus.
 
 A factor `[L + mz]_e^\mu` is a factorial times
 `\exp(\mu L\, h_1 / z \mp \mu L^2 h_2 / 2z^2 + \cdots)`
-for harmonic sums `h_1` and `h_2`. If `e < 0` it also has the zero `L^{-\mu}`, so a class with more
-than two zeros has no term.
+for harmonic sums `h_1` and `h_2`. If `e < 0` it also has the zero `L^{-\mu}`. So a class has a
+term only with at most two zeros, and with two only if the product of those `L` has an integral.
 """
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
+from flint import fmpz_mat
 
 from ...arithmetic.residues import (
     Products,
@@ -24,94 +23,128 @@ from ...arithmetic.residues import (
     powers,
     reduce,
 )
-from ...arithmetic.types import Floats, Integers
-from ...geometry.curves import Curves, Filter
+from ...arithmetic.types import Flags, Floats, Integers
+from ...geometry.listing import Signs
+from ...geometry.selection import Region
+from ...kernels.backend import kernel
+from ...kernels.contract import PRIME_BOUND
 from ...theory.i_function import LinearFactor
-from .formulas import Expansion, Table
+from .formulas import Expansion, Table, between
 
 
-def _degrees(classes: Integers, forms: Integers) -> Floats:
+def _degrees(classes: Integers, forms: Integers) -> Integers:
     """Return the degree of each form on each class. BLAS is exact on integers this small."""
-    bound = int(abs(classes).max(initial=0)) * int(abs(forms).sum(axis=0).max())
-    if bound > 2**52:
+    largest = max(int(classes.max(initial=0)), -int(classes.min(initial=0)))
+    bound = largest * int(abs(forms).sum(axis=0).max())
+    kind = np.float32 if bound < 2**24 else np.float64
+    degrees = classes.astype(kind) @ forms.astype(kind)
+    if bound > 2**52 or (bound >= PRIME_BOUND and abs(degrees).max() >= PRIME_BOUND):
         raise OverflowError(
-            "the degrees of the divisors on these curve classes may exceed 2^52, which is too "
+            "the degrees of the divisors on these curve classes may exceed 2^24, which is too "
             "large to compute exactly"
         )
-    kind = np.float32 if bound < 2**24 else np.float64
-    return classes.astype(kind) @ forms.astype(kind)
+    return degrees.astype(np.int32)
 
 
-def few_zeros(curves: Curves, factors: Sequence[LinearFactor], degree: int) -> Filter | None:
-    """Return a test for the classes that can grow, up to this degree, into one that has a term."""
-    forms = np.array([factor.form for factor in factors]).T
-    own = curves.matrix @ forms
-    can_vanish = own.min(axis=0) < 0
+def _meet(forms: Integers, pairings: Sequence[RationalTable]) -> Flags:
+    """Return for each two forms whether one of the pairings is not 0 on them."""
+    meets = np.zeros((len(forms), len(forms)), bool)
+    square = int(abs(forms).sum(axis=1).max()) ** 2
+    for pairing in (own for table in pairings for own in table.entries):
+        is_small = pairing.dtype != object and int(abs(pairing).max()) * square < 2**52
+        own = forms.astype(float if is_small else object)
+        meets |= own @ pairing.astype(own.dtype) @ own.T != 0
+    return meets
+
+
+def _with_terms(
+    region: Region, forms: Integers, exponents: Integers, pairings: Sequence[RationalTable]
+) -> Integers:
+    """Return the classes of a region that can have a term."""
+    if region.classes is not None:
+        return region.classes
+    curves, rank = region.curves, len(region.curves.grading)
+    generators = curves.matrix[curves.degrees <= region.degree]
+    can_vanish = (generators @ forms[:, :rank].T).min(axis=0, initial=0) < 0
     if can_vanish.sum() < 3:
-        return None
-    forms = forms[:, can_vanish]
-    # Each further degree makes up for at most so much of the negative entries.
-    rate = (own.clip(min=0)[:, can_vanish].sum(axis=1) / curves.degrees).max()
-
-    def keep(classes: Integers, reached: int) -> NDArray[np.bool_]:
-        degrees = _degrees(classes, forms)
-        if degree - reached < curves.lowest_degree:
-            return (degrees < 0).sum(axis=1, dtype=np.int16) <= 2
-        negative, rows = np.minimum(degrees, 0, out=degrees), np.arange(len(classes))
-        for _ in range(2):
-            negative[rows, negative.argmin(axis=1)] = 0
-        return -negative.sum(axis=1, dtype=float) < rate * (degree - reached) + 0.5
-
-    return keep
+        return curves.up_to(region.degree)
+    forms, zeros = forms[can_vanish], -exponents[can_vanish]
+    tolerated = _meet(forms, pairings) & (zeros[:, None] + zeros <= 2)
+    np.fill_diagonal(tolerated, zeros <= 2)
+    signs = Signs(forms[:, :rank].T, np.zeros(len(forms), int), tolerated)
+    return curves.up_to(region.degree, signs)
 
 
 class ToricExpansion:
-    """The terms of the ``candidates`` that have one. ``pairings`` is as for ``Primary``."""
+    """The terms on a region. ``pairings`` is as for ``Primary``."""
 
-    def __init__(
-        self, candidates: Integers, factors: Sequence[LinearFactor], pairings: RationalTable
-    ):
+    def __init__(self, factors: Sequence[LinearFactor], pairings: RationalTable, region: Region):
         self.pairings, self.exponents = pairings, np.array([f.exponent for f in factors])
-        forms = np.array([(*factor.form, factor.shift) for factor in factors])
-        degrees = _degrees(candidates, forms[:, :-1].T)
-        zeros = (degrees < 0).astype(np.float32) @ -self.exponents.astype(np.float32)
-        self.forms = forms[:, : pairings.shape[1]]
-        # With the classes in the order of their numbers of zeros, each order is a slice.
-        rows = [np.flatnonzero(zeros == count) for count in range(3)]
-        self.ends = np.cumsum(list(map(len, rows))).tolist()
-        self.classes = candidates[np.concatenate(rows)]
-        self.linear_classes = self.classes[: self.ends[1]]  # with a term of order 0 or 1
-        self.degrees = degrees[np.concatenate(rows)].astype(np.int64)
-        self.largest_factor = int(abs(self.degrees).max(initial=1))
-        is_negative = self.degrees[self.ends[0] :] < 0
-        self.first_zero = is_negative.argmax(axis=1)
-        self.last_zero = len(factors) - 1 - is_negative[:, ::-1].argmax(axis=1)
-        #: For each exponent, the degrees of its factors by factor and class.
-        self._by_exponent = {
-            int(mu): self.degrees.T[self.exponents == mu] for mu in np.unique(self.exponents)
-        }
+        self.forms = np.array([(*f.form, f.shift) for f in factors])[:, : pairings.shape[1]]
+        self.dot_length = len(factors)
+        candidates = _with_terms(region, self.forms, self.exponents, pairings.variants())
+        degrees = _degrees(candidates, self.forms[:, : candidates.shape[1]].T)
+        # The powers of 1 count the zeros, and the next two tell which factors have them.
+        numbers = np.arange(len(factors)) ** np.arange(3.0)[:, None]
+        zeros, total, squares = (numbers * -self.exponents) @ (degrees < 0).T.astype(float)
+        spread = np.sqrt((2 * squares - total**2).clip(0)) * (zeros == 2)
+        first = np.where(zeros == 2, (total - spread) / 2, total).astype(int)
+        # The classes without a zero come first, then those with one by its factor, then the rest.
+        kinds = np.where(zeros == 1, first + 1, zeros.clip(0, 3) * len(factors))
+        kinds = kinds.astype(np.min_scalar_type(3 * len(factors)))  # short ones sort by radix
+        order = np.argsort(kinds, kind="stable")[: np.count_nonzero(zeros <= 2)]
+        self.ends = kinds[order].searchsorted(np.arange(len(factors) + 1), "right").tolist()
+        self.classes, self.degrees = candidates.take(order, axis=0), degrees.take(order, axis=0)
+        self.linear_classes = self.classes[: self.ends[-1]]  # with a term of order 0 or 1
+        self.first_zero, self.last_zero = first[order], (first + spread.astype(int))[order]
+        self._deepest = -int(self.degrees.min())
+        self.largest_factor = max(int(self.degrees.max()), self._deepest, 1)
+        self._choose_columns()
+
+    def _choose_columns(self) -> None:
+        """
+        Choose the factors whose forms get a series in the term of order 1.
+
+        One with zeros has its own, which is short. The classes without zeros need a basis.
+        """
+        sizes = np.diff(self.ends)
+        order = np.lexsort((self.exponents > 0, -sizes))
+        is_chosen, self.denominator = sizes > 0, 1
+        numerators = np.eye(len(sizes), dtype=int)
+        if self.ends[0] > 1:
+            echelon, denominator, rank = fmpz_mat(self.forms[order].T.tolist()).rref()
+            rows = np.array([list(map(int, row)) for row in echelon.tolist()[:rank]], object)
+            basis, self.denominator = order[(rows != 0).argmax(axis=1)], int(denominator)
+            numerators = np.zeros(numerators.shape, object)
+            numerators[order[:, None], basis] = rows.T
+            is_chosen[basis] = True
+        is_chosen[order[0]] = True
+        self.columns = np.flatnonzero(is_chosen).tolist()
+        is_small = abs(numerators).max() < 2**62
+        self._numerators = RationalTable(
+            numerators[:, is_chosen].astype(int if is_small else object)
+        )
 
     @property
     def bits(self) -> float:
         """The size of the largest product of factorials, which is about that of the invariants."""
         logs = np.log2(np.arange(self.largest_factor + 1.0).clip(min=1)).cumsum()
-        table = np.hstack([logs, -logs[-2::-1]])
-        sizes = [mu * table.take(own).sum(axis=0) for mu, own in self._by_exponent.items()]
-        return float(np.sum(sizes, axis=0).max(initial=0))
+        table = np.hstack([logs, -logs[-2::-1]])  # a negative index counts from the end
+        step = len(self.degrees) // 2**14 + 1  # a sample is enough for a guess
+        samples = np.vstack([self.degrees[: self.ends[0]], self.degrees[::step]])
+        return float((table.take(samples) @ self.exponents).max(initial=0))
 
     def _constants(self, factorial: Products, primes: Floats) -> Floats:
         r"""Multiply the `e!^\mu`, where `e!` stands for `(-1)^{e+1} / (-e-1)!` if `e < 0`."""
-        total = np.ones((len(primes), len(self.classes)))
-        for mu, degrees in self._by_exponent.items():
+        tables, middles, size = [], np.zeros_like(self.exponents), self.largest_factor
+        for k, mu in enumerate(set(self.exponents.tolist())):
             up = factorial.values if mu > 0 else factorial.inverses
             down = factorial.inverses if mu > 0 else factorial.values
-            highest, deepest = degrees.max(initial=0), -degrees.min(initial=0)
-            negative = down[:, :deepest] * (-1.0) ** np.arange(deepest)
-            # A negative index counts from the end.
-            table = powers(np.hstack([up[:, : highest + 1], negative[:, ::-1]]), abs(mu), primes)
-            for e in degrees:
-                total = reduce(total * table.take(e, axis=1), primes)
-        return total
+            negative = down[:, : self._deepest] * (-1.0) ** np.arange(self._deepest)
+            tables.append(powers(np.hstack([negative[:, ::-1], up]), abs(mu), primes))
+            middles[self.exponents == mu] = k * (self._deepest + size + 1) + self._deepest
+        table, moduli = np.hstack(tables).T, primes[:, 0].astype(int)
+        return kernel().table_products(moduli, table, middles, self.degrees).T.astype(float)
 
     def __call__(self, primes: Floats) -> Expansion:
         factorial = factorials(self.largest_factor, primes)
@@ -120,24 +153,40 @@ class ToricExpansion:
         h_1 = reduce(factorial.reciprocals.cumsum(axis=1) - 1, primes)
         h_2 = reduce(reduce(factorial.reciprocals**2, primes).cumsum(axis=1) - 1, primes)
 
-        times = partial(matrix_products, primes)
-        none, one, _ = self.ends  # of the classes with no zero, and with one
-        forms = RationalTable(self.forms).modulo(primes)
+        none, one = self.ends[0], self.ends[-1]  # of the classes with no zero, and with one
         exponents = RationalTable(self.exponents[:, None]).modulo(primes)
         sizes = np.where(self.degrees[:one] < 0, -self.degrees[:one] - 1, self.degrees[:one])
-        slopes = times(h_1.take(sizes, axis=1), modulo(primes, exponents * forms))
-        linear = np.hstack([slopes[:, :none], forms[:, self.first_zero[: one - none]]])
-        higher = []
-        for pairing in self.pairings.modulo(primes).swapaxes(0, 1):
-            between = times(times(forms, pairing), forms.swapaxes(1, 2))
-            squares = modulo(primes, exponents * between.diagonal(axis1=1, axis2=2)[..., None])
-            low = reduce(np.einsum("pka,pka->pk", times(slopes, pairing), linear), primes)
-            curvature = times(h_2.take(sizes[:none], axis=1), squares)[..., 0]
-            low[:, :none] = reduce((low[:, :none] - curvature) * ((primes + 1) / 2), primes)
-            two_zeros = between[:, self.first_zero[one - none :], self.last_zero[one - none :]]
-            higher.append(np.hstack([low, two_zeros]))
+        sums = h_1.take(sizes[:none], axis=1)
+        scale = np.array([[[pow(self.denominator, -1, int(p))]] for p in primes[:, 0]], float)
+        in_columns = modulo(
+            primes, modulo(primes, exponents * scale) * self._numerators.modulo(primes)
+        )
+        slopes = modulo(primes, constants[:, :none] * matrix_products(primes, sums, in_columns))
+        linear = []
+        for k, r in enumerate(self.columns):
+            own = slice(self.ends[r], self.ends[r + 1])
+            classes = np.vstack([self.classes[:none], self.classes[own]])
+            linear.append(Table(classes, np.hstack([slopes[..., k : k + 1], constants[:, own]])))
+
+        higher = np.empty((len(primes), len(self.classes), self.pairings.shape[0]))
+        for k, pairing in enumerate(between(self.forms, self.pairings, primes).swapaxes(0, 1)):
+            weighted = modulo(primes, exponents * pairing)
+            images = modulo(
+                primes, matrix_products(primes, sums, weighted) * exponents.swapaxes(1, 2)
+            )
+            squares = weighted.diagonal(axis1=1, axis2=2)[..., None]
+            curvature = matrix_products(primes, h_2.take(sizes[:none], axis=1), squares)[..., 0]
+            doubled = reduce(np.einsum("pkj,pkj->pk", images, sums) - curvature, primes)
+            higher[:, :none, k] = reduce(doubled * ((primes + 1) / 2), primes)
+            for r in np.flatnonzero(np.diff(self.ends)).tolist():
+                own = slice(self.ends[r], self.ends[r + 1])
+                products = h_1.take(sizes[own], axis=1) @ weighted[:, :, r, None]
+                higher[:, own, k] = reduce(products[..., 0], primes)
+            higher[:, one:, k] = pairing[:, self.first_zero[one:], self.last_zero[one:]]
+        higher *= constants
         return Expansion(
             Table(self.classes[:none], constants[:, :none]),
-            Table(self.classes[:one], modulo(primes, constants[:, :one] * linear)),
-            Table(self.classes, modulo(primes, constants * np.stack(higher, axis=2))),
+            linear,
+            Table(self.classes, modulo(primes, higher)),
+            self.forms[self.columns],
         )

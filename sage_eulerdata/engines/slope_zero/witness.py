@@ -13,16 +13,15 @@ from functools import partial
 
 import numpy as np
 
-from ...arithmetic.keys import KeySet, keys_of
-from ...arithmetic.residues import RationalTable, primes_below
+from ...arithmetic.residues import RationalTable, primes_below, reduce
 from ...arithmetic.types import CurveClass, Floats
 from ...geometry.complete_intersection import CompleteIntersection
 from ...geometry.selection import Region
 from ...theory.i_function import LinearFactor
-from ..interface import Lifted, Table
+from ..interface import Table, stacked
 from .formulas import Primary
 from .problem import Problem
-from .problems import toric_expansion
+from .toric_expansion import ToricExpansion
 
 
 def factors_of(geometry: CompleteIntersection) -> list[LinearFactor]:
@@ -42,13 +41,16 @@ def has_witness(geometry: CompleteIntersection) -> bool:
 class _Pairings(RationalTable):
     """One table, but another for the witness's prime."""
 
-    other: RationalTable
+    other: RationalTable | None = None
     prime = 0
+
+    def variants(self) -> list[RationalTable]:
+        return [self, self.other] if self.other else [self]
 
     def modulo(self, primes: Floats) -> Floats:
         values: Floats = super().modulo(primes)
         rows = primes[:, 0] == self.prime
-        if rows.any():
+        if self.other and rows.any():
             values[rows] = self.other.modulo(primes[rows])
         return values
 
@@ -61,30 +63,23 @@ class WitnessedProblem(Problem):
     def __init__(self, geometry: CompleteIntersection, region: Region) -> None:
         factors = factors_of(geometry)
         pairings = _Pairings(geometry.pairings(region.curves.grading))
-        expander, forms = partial(toric_expansion, factors, pairings), [f.form for f in factors]
-        super().__init__(
-            region, expander, Primary(pairings), forms, per_degree=geometry.dimension == 3
-        )
         if has_witness(geometry):
             self._divisor = random.Random(0).choices(range(2**20), k=geometry.picard_rank)
             pairings.other = RationalTable(geometry.pairings(self._divisor))
+        expander, forms = partial(ToricExpansion, factors, pairings), [f.form for f in factors]
+        super().__init__(
+            region, expander, Primary(pairings), forms, per_degree=geometry.dimension == 3
+        )
+        if pairings.other:
             primes = primes_below(self.allowed_primes.stop)
             self.spare_prime = pairings.prime = next(p for p in primes if self.denominator % p)
 
-    def objection(self, values: Lifted, table: Table) -> CurveClass | None:
-        prime = self.spare_prime
-        assert prime
-        classes = np.array(list(values), np.int64).reshape(-1, len(self.grading))
-        numbers = np.array([int(value) % prime for (value,) in values.values()], np.int64)
+    def objection(self, values: Table, table: Table) -> CurveClass | None:
+        assert self.spare_prime
+        prime, inside = self.spare_prime, self.in_region(values)
+        classes, (expected, found) = stacked([inside, table])
         # The residues have been divided by the degree.
-        expected = classes @ np.array(self._divisor) % prime * numbers % prime
-        found = table.classes @ self.grading * table.values[0, :, 0].astype(np.int64) % prime
-        rows = KeySet(keys_of(table.classes)).find(keys := keys_of(classes))
-        is_inside = classes @ self.grading <= self.region.degree
-        if self.keys is not None:
-            is_inside &= self.keys.find(keys) >= 0
-        found[rows[rows >= 0]] -= expected[rows >= 0]
-        wrong = np.vstack(
-            [table.classes[found != 0], classes[is_inside & (rows < 0) & (expected != 0)]]
-        )
+        factors = reduce(classes @ np.array([self._divisor, self.grading]).T % prime, prime)
+        differences = expected[:, 0] * factors[:, 0] - found[:, 0] * factors[:, 1]
+        wrong = classes[reduce(differences, prime) != 0]
         return self.region.curves.listed(wrong)[0] if len(wrong) else None

@@ -1,0 +1,128 @@
+/* Rows of 32-bit residues, each lane modulo its own prime below 2^24.
+ *
+ * A quotient is estimated in floating point, and the remainder is taken in wrapping integers. So
+ * rounding changes only the size of a residue, never its class. With factors of size at most p,
+ * the estimate is off by less than 8, and a sum stays below 8p < 2^27.
+ *
+ * Each loop is written once and compiled for every instruction set.
+ */
+#include <stddef.h>
+#include <stdint.h>
+
+#define LANES 16
+#define INLINE static inline __attribute__((always_inline))
+
+typedef struct {
+    const int32_t *primes;
+    const float *inverses;
+    size_t width; /* a multiple of LANES */
+} Moduli;
+
+/* Some rows of residues, one after another. */
+typedef struct {
+    const int32_t *first;
+    size_t count;
+} Rows;
+
+INLINE int32_t plus_product(int32_t sum, int32_t a, int32_t b, int32_t prime, float inverse) {
+    int32_t quotient = (int32_t)(((float)a * (float)b + (float)sum) * inverse);
+    return (int32_t)((uint32_t)sum + (uint32_t)a * (uint32_t)b - (uint32_t)quotient * (uint32_t)prime);
+}
+
+INLINE void add_product(int32_t *restrict sum, const int32_t *restrict a, const int32_t *restrict b,
+                        const int32_t *restrict primes, const float *restrict inverses) {
+#pragma GCC unroll 1 /* unrolling would come before vectorizing, and prevent it */
+    for (int k = 0; k < LANES; k++)
+        sum[k] = plus_product(sum[k], a[k], b[k], primes[k], inverses[k]);
+}
+
+INLINE void add_products_of_width(int32_t *sums, const uint32_t *places, Rows a, Rows b,
+                                  const int32_t *primes, const float *inverses, size_t width) {
+    for (size_t i = 0; i < a.count; i++) {
+        const int32_t *left = a.first + i * width;
+        for (size_t j = 0; j < b.count; j++) {
+            const int32_t *right = b.first + j * width;
+            int32_t *sum = sums + (size_t)*places++ * width;
+            for (size_t k = 0; k < width; k += LANES)
+                add_product(sum + k, left + k, right + k, primes + k, inverses + k);
+        }
+    }
+}
+
+/* Add a[i] * b[j] to the row of sums that the next of the places names, for all i and j. */
+INLINE void add_products(int32_t *sums, const uint32_t *places, Rows a, Rows b, const Moduli *m) {
+    if (m->width == LANES)
+        add_products_of_width(sums, places, a, b, m->primes, m->inverses, LANES);
+    else
+        add_products_of_width(sums, places, a, b, m->primes, m->inverses, m->width);
+}
+
+/* Return the residue of size just over p/2 at most, of a sum below 16p. */
+INLINE int32_t smallest(int32_t sum, int32_t prime, float inverse) {
+    return sum - ((int32_t)((float)sum * inverse + 16.5f) - 16) * prime;
+}
+
+INLINE void multiply_row(int32_t *restrict row, const int32_t *restrict factor, const Moduli *m) {
+    const int32_t *restrict primes = m->primes;
+    const float *restrict inverses = m->inverses;
+    for (size_t start = 0; start < m->width; start += LANES) {
+#pragma GCC unroll 1
+        for (size_t k = start; k < start + LANES; k++)
+            row[k] = smallest(plus_product(0, row[k], factor[k], primes[k], inverses[k]), primes[k],
+                              inverses[k]);
+    }
+}
+
+/* Make the residues of a row the smallest. Return 0 if all of them are 0. */
+INLINE int32_t reduce_row(int32_t *restrict row, const Moduli *m) {
+    const int32_t *restrict primes = m->primes;
+    const float *restrict inverses = m->inverses;
+    int32_t bits = 0;
+    for (size_t start = 0; start < m->width; start += LANES) {
+#pragma GCC unroll 1
+        for (size_t k = start; k < start + LANES; k++)
+            bits |= row[k] = smallest(row[k], primes[k], inverses[k]);
+    }
+    return bits;
+}
+
+typedef struct {
+    const char *name;
+    void (*add_products)(int32_t *, const uint32_t *, Rows, Rows, const Moduli *);
+    int32_t (*reduce_row)(int32_t *, const Moduli *);
+    void (*multiply_row)(int32_t *, const int32_t *, const Moduli *);
+} Loops;
+
+#define COMPILE(name, attributes)                                                               \
+    attributes static void add_products_##name(int32_t *sums, const uint32_t *places, Rows a,   \
+                                               Rows b, const Moduli *m) {                       \
+        add_products(sums, places, a, b, m);                                                    \
+    }                                                                                           \
+    attributes static int32_t reduce_row_##name(int32_t *row, const Moduli *m) {                \
+        return reduce_row(row, m);                                                              \
+    }                                                                                           \
+    attributes static void multiply_row_##name(int32_t *row, const int32_t *factor,             \
+                                               const Moduli *m) {                               \
+        multiply_row(row, factor, m);                                                           \
+    }                                                                                           \
+    static const Loops loops_##name = {#name, add_products_##name, reduce_row_##name,           \
+                                       multiply_row_##name};
+
+COMPILE(baseline, )
+#ifdef __x86_64__
+COMPILE(avx2, __attribute__((target("avx2,fma"))))
+COMPILE(avx512, __attribute__((target("avx512f"))))
+#endif
+
+/* List the versions that this processor can run, with the fastest last. Return their number. */
+static int list_loops(const Loops **found) {
+    int count = 0;
+    found[count++] = &loops_baseline;
+#ifdef __x86_64__
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
+        found[count++] = &loops_avx2;
+    if (__builtin_cpu_supports("avx512f"))
+        found[count++] = &loops_avx512;
+#endif
+    return count;
+}

@@ -1,0 +1,53 @@
+# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
+# cython: initializedcheck=False, auto_pickle=False
+"""The compiled kernel. ``kernels/contract.py`` says what it computes."""
+
+cimport cython
+from libc.math cimport fabs
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
+from libc.stdlib cimport free, qsort
+from libc.string cimport memcpy, memset
+
+import numpy as np
+
+from ...arithmetic.keys import key_forms, keys_of
+from ..contract import (
+    OUTSIDE,
+    check_listing,
+    check_primes,
+    check_support,
+    checked_forms,
+    reciprocals_up_to,
+    side_by_side,
+)
+
+cdef enum:
+    # Less work is not worth waking other threads: so many terms, or terms times degrees.
+    LONG_SERIES = 2000
+    LONG_STEP = 1000
+
+include "memory.pxi"
+include "index.pxi"
+include "sums.pxi"
+include "packing.pxi"
+include "jobs.pxi"
+include "ring.pxi"
+include "powers.pxi"
+include "horner.pxi"
+include "listing.pxi"
+include "tables.pxi"
+
+cdef const Loops *available[3]
+cdef int available_count = list_loops(available)
+cdef const Loops *chosen_loops = available[available_count - 1]
+
+
+def instruction_sets():
+    """Return those that this processor has. The last is the fastest, and in use at first."""
+    return [available[k].name.decode() for k in range(available_count)]
+
+
+def use_instructions(name):
+    """Choose the instruction set of the rings that are made from now on."""
+    global chosen_loops
+    chosen_loops = available[<int>instruction_sets().index(name)]

@@ -1,0 +1,68 @@
+"""The kernel as an engine uses it: with the threads, pace and limits of the current call."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from ..arithmetic.types import Integers
+from ..runtime.progress import Pace
+from ..runtime.threads import Team
+from .backend import kernel
+from .contract import Ring, Series, Support, Terms
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+_SHARE_OF_THE_FIRST_PART = 0.75
+
+
+class Workshop(NamedTuple):
+    """A ring of sparse series, and the degrees but 0 in which it can have terms."""
+
+    ring: Ring
+    support: Support
+    degrees: list[int]
+    team: Team
+
+    def flat_layers(
+        self, columns: Sequence[Series], logarithms: Sequence[Series], forms: Integers
+    ) -> Iterator[tuple[int, Terms]]:
+        """Yield each degree with its terms; see ``contract.Peeling``."""
+        peeling = self.ring.peeling(columns, logarithms, forms)
+
+        def solved(degrees: list[int]) -> Iterator[tuple[int, Terms]]:
+            """The more degrees are subtracted at once, the more factors their classes share."""
+            if len(degrees) == 1:
+                yield degrees[0], peeling.layer(degrees[0])
+                return
+            cut = int(len(degrees) * _SHARE_OF_THE_FIRST_PART)
+            yield from solved(degrees[:cut])
+            peeling.subtract(degrees[0], degrees[-1])
+            yield from solved(degrees[cut:])
+
+        with Pace(self.team.task, self.degrees[-1]) as pace:
+            for t, terms in solved(self.degrees):
+                yield t, terms
+                pace.reach(t)
+
+
+@contextmanager
+def workshop(primes: Sequence[int], support: Support, unit: int) -> Iterator[Workshop]:
+    """Provide a ring whose degrees are multiples of ``unit``."""
+    grading, degree, _, region = support
+    with Team(f"degree {degree}") as team:
+        if region is None:
+            degrees = list(range(unit, degree + 1, unit))
+        else:
+            degrees = np.unique(region @ grading)[1:].tolist()
+        ring = kernel().Ring(np.array(primes), support, team)
+        yield Workshop(ring, support, degrees or [degree], team)
+
+
+def in_threads(function: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
+    """Apply a function that spends its time in NumPy to each item."""
+    with Team("this") as team:
+        return team.map(function, items)
