@@ -12,21 +12,10 @@ EXAMPLES::
 """
 
 from .runtime import startup as _startup  # noqa: F401  # isort: skip
-from . import _old_paths
 from .calabi_yau.functions import compute_gv, compute_gw
-from .classes.multiplicative import MultiplicativeClass
-from .euler_data.euler_data import EulerData
-from .euler_data.monoid import EulerDataMonoid
-from .output.plots import growth_plot
-from .output.tables import invariant_table
+from .runtime import features as _features
 from .runtime.limits import ResourceLimitError, set_limits
-from .sigma_model.equivariant_ring import EquivariantCohomologyRing
-from .stable_maps.moduli_space import StableMaps
 from .storage.saving import _restore  # noqa: F401  # saved files call it by this name
-from .targets.bundles import ConcavexBundle
-from .targets.target import Target
-
-_old_paths.install(__name__)
 
 __version__ = "1.2.0"
 __all__ = [
@@ -44,3 +33,25 @@ __all__ = [
     "invariant_table",
     "set_limits",
 ]
+
+if _features.HAS_SAGE:
+    from . import _old_paths
+    from .classes.multiplicative import MultiplicativeClass
+    from .euler_data.euler_data import EulerData
+    from .euler_data.monoid import EulerDataMonoid
+    from .output.plots import growth_plot
+    from .output.tables import invariant_table
+    from .sigma_model.equivariant_ring import EquivariantCohomologyRing
+    from .stable_maps.moduli_space import StableMaps
+    from .targets.bundles import ConcavexBundle
+    from .targets.target import Target
+
+    _old_paths.install(__name__)
+else:
+    _need_sage = [name for name in __all__ if name not in globals()]
+    __all__ = [name for name in __all__ if name in globals()]
+
+    def __getattr__(name: str) -> object:
+        if name in _need_sage:
+            raise _features.missing_sage(name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -2,7 +2,10 @@
 
 import sys
 
-from .output.command_line import main
+from .runtime.features import HAS_SAGE, missing_sage
+
+if HAS_SAGE:
+    from .output.command_line import main
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(main() if HAS_SAGE else f"error: {missing_sage('the command line')}")

@@ -3,11 +3,12 @@ r"""The multiple-cover formula `K_\beta = \sum_{k | \beta} k^{m-3} n_{\beta/k}`,
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from fractions import Fraction
 from functools import cache
 from math import gcd, isqrt
+from typing import cast
 
-from sage.rings.rational_field import QQ
-
+from ..runtime.features import QQ
 from .types import CurveClass, Scalar
 
 
@@ -24,8 +25,12 @@ def roots(beta: CurveClass) -> dict[int, CurveClass]:
 
 def _covers(numbers: Mapping[CurveClass, Scalar], beta: CurveClass, marks: int) -> Scalar:
     """Return the terms of the formula with `k > 1`."""
-    covered = ((k, numbers.get(root)) for k, root in roots(beta).items() if k > 1)
-    return sum((value * QQ(k) ** (marks - 3) for k, value in covered if value), QQ.zero())
+    total = cast(Scalar, 0)  # QQ or Fraction, whichever the numbers lead to
+    for k, root in roots(beta).items():
+        if k > 1 and (value := numbers.get(root)):
+            factor = Fraction(k) if isinstance(value, int) else QQ(k)
+            total = value * factor ** (marks - 3) + total
+    return total
 
 
 def with_covers(

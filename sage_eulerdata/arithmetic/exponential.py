@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from sage.rings.rational_field import QQ
-
+from ..runtime.features import QQ
 from ..runtime.progress import steps
 from .lattice import dot
 from .types import Element

@@ -5,11 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 
-from sage.rings.integer import Integer
-from sage.rings.rational_field import QQ
-from sage.structure.parent import Parent
-
 from ..runtime.arguments import shown
+from ..runtime.features import QQ, Integer, Parent
 from .types import RingElement
 
 _WORD = r"[A-Za-z]\w*(?:\[[\d, ]*\])?"

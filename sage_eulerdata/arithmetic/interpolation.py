@@ -7,10 +7,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from math import ceil
 
-from sage.misc.misc_c import prod
-from sage.rings.rational_field import QQ
-
 from ..runtime import limits
+from ..runtime.features import QQ, prod
 from ..runtime.progress import steps
 from .types import Element, Exponents, Rational, RingElement
 

@@ -7,8 +7,8 @@ from operator import add, mul, sub
 from typing import TypeVar, overload
 
 from flint import fmpq, fmpq_mat, fmpz
-from sage.rings.rational_field import QQ
 
+from ..runtime.features import QQ
 from .types import Form, Number, Rational
 
 Entry = TypeVar("Entry")

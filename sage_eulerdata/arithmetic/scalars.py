@@ -7,26 +7,25 @@ import re
 from collections.abc import Collection, Iterable, Sequence
 from functools import lru_cache
 
-from sage.arith.functions import lcm
-from sage.rings.fraction_field import FractionField_generic
-from sage.rings.fraction_field_element import FractionFieldElement
-from sage.rings.polynomial.laurent_polynomial_ring import LaurentPolynomialRing_generic
-from sage.rings.polynomial.multi_polynomial_ring_base import MPolynomialRing_base
-from sage.rings.polynomial.polynomial_ring import PolynomialRing_commutative
-from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
-from sage.rings.rational_field import QQ
-from sage.structure.element import Element, Expression, parent
-from sage.structure.parent import Parent
-
 from ..runtime.arguments import sequence, shown
+from ..runtime.features import (
+    QQ,
+    Element,
+    Expression,
+    FractionField_generic,
+    FractionFieldElement,
+    LaurentPolynomialRing_generic,
+    MPolynomialRing_base,
+    Parent,
+    PolynomialRing,
+    PolynomialRing_commutative,
+    RationalFunctionField,
+    lcm,
+    parent,
+)
 from ..runtime.progress import steps
 from .formula_text import evaluate, names_in
 from .types import Polynomial, Scalar
-
-try:
-    from sage.rings.function_field.function_field_rational import RationalFunctionField
-except ImportError:  # Sage 9.5
-    from sage.rings.function_field.function_field import RationalFunctionField
 
 NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*\Z")
 

@@ -6,17 +6,21 @@ from concurrent.futures import Executor
 from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
+from typing import cast
 
 import numpy as np
 
 from ..arithmetic.types import CurveClass, Number, VectorLike
 from ..engines.request import Request
+from ..geometry.complete_intersection import CompleteIntersection
 from ..geometry.integrand import Integrand
 from ..invariants.modular import ContradictionError
 from ..invariants.pipeline import answer
+from ..kernels.backend import kernel
 from ..runtime.arguments import integer
 from ..runtime.interrupts import guarded
 from ..runtime.parallel import checked_executor
+from ..runtime.threads import using_threads
 from ..storage.checkpoints import checkpoints
 from .arguments import IntersectionNumbers, Rows, read_geometry
 from .audit import Audit
@@ -33,11 +37,13 @@ def _invariants(
     prec: int | None,
     executor: Executor | None,
     checkpoint: str | Path | None,
+    threads: int | None,
     without_covers: bool,
 ) -> list[tuple[Label, Number]]:
     """Return the nonzero invariants of the chosen classes, if the data passes its checks."""
     if prec is not None:
         integer(prec, "prec", 1)
+    thread_count = 1 if threads is None else integer(threads, "threads", 1)
     geometry, elements = read_geometry(*data)
     selection = choose(geometry.curves, elements, *choice)
     executor, audit = checked_executor(executor), Audit(geometry, data[-1] is not None)
@@ -47,7 +53,7 @@ def _invariants(
     inspected, terms = replace(geometry, inspect=audit.check_classes), tuple(map(Integrand, marks))
     request = Request(inspected, selection, (), terms, without_covers=without_covers)
     saved = SavedRun("" if checkpoint is None else digest_of(geometry))
-    with checkpoints(saved, checkpoint):
+    with checkpoints(saved, checkpoint), using_threads(thread_count):
         saved.adopt_old_runs(geometry, selection)
         try:
             found = answer(request, saved.cache, executor)
@@ -56,17 +62,23 @@ def _invariants(
     if not audit.has_seen_classes:
         audit.check_classes(selection.region, np.zeros((1, geometry.picard_rank), int))
     audit.warn(is_listing=not selection.tops)
-    labelled: list[tuple[Label, Number]] = [
-        (
-            (beta, i) if term.marks else beta,
-            int(n) if without_covers else Fraction(int(n.numerator()), int(n.denominator())),
-        )
-        for i, term in zip(geometry.surfaces, terms)
-        for beta, n in found[term].items()
-    ]
-    classes = np.array([beta for term in terms for beta in found[term]], np.int64)
-    degrees = classes.reshape(-1, geometry.picard_rank) @ geometry.curves.grading
-    return [labelled[k] for k in np.argsort(degrees, kind="stable").tolist()]
+    # Without a fan, the numbers are Python's own.
+    columns = [cast(dict[CurveClass, Number], found[term]) for term in terms]
+    if not without_covers:
+        columns = [dict(zip(own, map(Fraction, own.values()))) for own in columns]
+    return _labelled(geometry, columns)
+
+
+def _labelled(
+    geometry: CompleteIntersection, columns: list[dict[CurveClass, Number]]
+) -> list[tuple[Label, Number]]:
+    """Return the numbers of all the surfaces in one list, by degree."""
+    if geometry.dimension == 3:
+        return list(columns[0].items())
+    labelled = [((b, i), n) for i, own in zip(geometry.surfaces, columns) for b, n in own.items()]
+    classes = kernel().rows_of([beta for own in columns for beta in own], geometry.picard_rank)
+    order = np.argsort(classes @ geometry.curves.grading, kind="stable")
+    return [labelled[k] for k in order.tolist()]
 
 
 @guarded
@@ -83,6 +95,7 @@ def compute_gv(
     *,
     executor: Executor | None = None,
     checkpoint: str | Path | None = None,
+    threads: int | None = None,
 ) -> list[tuple[Label, Number]]:
     r"""
     Return the Gopakumar-Vafa invariants of a Calabi-Yau complete intersection in a toric variety.
@@ -105,6 +118,8 @@ def compute_gv(
     - ``prec`` -- accepted, and without effect: the result is always exact
     - ``executor`` -- a ``concurrent.futures.Executor`` or a Dask client
     - ``checkpoint`` -- a file in which to keep the progress, and from which to resume
+    - ``threads`` -- how many cores the computation may use (default: 1); with an ``executor``,
+      how many each of its tasks may
 
     The arguments are checked against each other. A flaw raises ``ValueError``, and a doubt gives
     a warning; see :ref:`flawed-data`.
@@ -118,7 +133,7 @@ def compute_gv(
     """
     data = generators, grading_vector, q, intnums, nefpart
     choice = max_deg, min_points, target_points
-    return _invariants(data, choice, prec, executor, checkpoint, without_covers=True)
+    return _invariants(data, choice, prec, executor, checkpoint, threads, without_covers=True)
 
 
 @guarded
@@ -135,6 +150,7 @@ def compute_gw(
     *,
     executor: Executor | None = None,
     checkpoint: str | Path | None = None,
+    threads: int | None = None,
 ) -> list[tuple[Label, Number]]:
     r"""
     Return the Gromov-Witten invariants, each as a ``Fraction``; see :func:`compute_gv`.
@@ -147,4 +163,4 @@ def compute_gw(
     """
     data = generators, grading_vector, q, intnums, nefpart
     choice = max_deg, min_points, target_points
-    return _invariants(data, choice, prec, executor, checkpoint, without_covers=False)
+    return _invariants(data, choice, prec, executor, checkpoint, threads, without_covers=False)

@@ -7,13 +7,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from sage.arith.misc import bernoulli, factorial
-from sage.rings.power_series_ring import PowerSeriesRing
-from sage.rings.rational_field import QQ
-
 from ..arithmetic.scalars import embed, rational_functions, unused_name, variables_of
 from ..arithmetic.types import Json, Loaded, Scalar
 from ..runtime import limits
+from ..runtime.features import ONE, QQ, ZERO, PowerSeriesRing, bernoulli, factorial
 from ..runtime.progress import steps
 from ..storage.saving import read_scalar, scalar_data
 
@@ -50,10 +47,10 @@ class Factor:
 
     name: str
     scale: Scalar
-    numerator: tuple[Scalar, ...] = (QQ.one(),)
-    denominator: tuple[Scalar, ...] = (QQ.one(),)
+    numerator: tuple[Scalar, ...] = (ONE,)
+    denominator: tuple[Scalar, ...] = (ONE,)
     precision: int | None = None
-    parameter: Scalar = QQ.zero()
+    parameter: Scalar = ZERO
     #: Whether ``from_series`` would find more terms if it were given a higher precision.
     is_extensible: bool = False
 

@@ -6,15 +6,10 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from itertools import chain
 
-from sage.misc.misc_c import prod
-from sage.rings.polynomial.laurent_polynomial_ring import LaurentPolynomialRing
-from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
-from sage.rings.rational_field import QQ
-from sage.structure.parent import Parent
-
 from ..arithmetic.exponential import exponential_parts
 from ..arithmetic.scalars import embed, normal_parts, rational_functions, variables_of
 from ..arithmetic.types import Element, Json, Loaded, RingElement, Scalar, Series
+from ..runtime.features import QQ, LaurentPolynomialRing, Parent, PolynomialRing, prod
 from ..runtime.progress import steps
 from .factors import Factor
 

@@ -46,7 +46,7 @@ def concatenated(tables: list[Table]) -> Table:
 
 def stacked(tables: list[Table]) -> Table:
     """Return the values for all the primes of some tables. A class that one lacks is 0 there."""
-    if all(np.array_equal(table.classes, tables[0].classes) for table in tables):
+    if all(np.array_equal(table.classes, tables[0].classes) for table in tables[1:]):
         return Table(tables[0].classes, np.vstack([table.values for table in tables]))
     classes = np.vstack([table.classes for table in tables])
     classes = classes[groups_of(keys_of(classes)).representatives]

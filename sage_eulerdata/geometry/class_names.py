@@ -5,10 +5,9 @@ from __future__ import annotations
 import re
 from itertools import combinations
 
-from sage.structure.sage_object import SageObject
-
 from ..arithmetic.lattice import unit_vector
 from ..runtime.arguments import integers, shown
+from ..runtime.features import SageObject
 from ..runtime.progress import steps
 from .flags import Flag, Partition, Permutation, descents, schubert_polynomials, schur_functions
 from .intersection import Coordinates, cohomology_of

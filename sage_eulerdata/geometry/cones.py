@@ -9,11 +9,11 @@ from math import prod
 from typing import TYPE_CHECKING, SupportsInt
 
 from flint import fmpq_mat, fmpz_mat
-from sage.rings.rational_field import QQ
 
 from ..arithmetic.lattice import dot, minus, unit_vector
 from ..arithmetic.types import Form
 from ..runtime import limits
+from ..runtime.features import QQ
 
 if TYPE_CHECKING:
     from sage.geometry.cone import ConvexRationalPolyhedralCone

@@ -12,6 +12,7 @@ import numpy as np
 from ..arithmetic.keys import KeySet, groups_of, keys_of, order_of, prefix_pairs
 from ..arithmetic.lattice import dot, independent_rows, times
 from ..arithmetic.types import CurveClass, Form, Integers
+from ..kernels.backend import kernel
 from ..runtime import limits
 from ..runtime.progress import steps
 from . import cones, listing
@@ -149,8 +150,10 @@ class Curves:
         return [times(k, self.generators[0]) for k in range(1, count + 1)]
 
     def multiples(self, classes: Iterable[CurveClass], degree: int) -> set[CurveClass]:
-        """Return the positive multiples of some classes, up to a degree."""
-        return {times(k, b) for b in classes for k in range(1, degree // self.degree(b) + 1)}
+        """Return twice, three times and so on each of some classes, up to a degree."""
+        vectors = kernel().rows_of(list(classes), len(self.grading))
+        rows, steps_up = prefix_pairs((degree // (vectors @ self.grading) - 1).clip(min=0))
+        return set(kernel().tuples_of(vectors[rows] * (steps_up[:, None] + 2)))
 
     def in_order(self, vectors: Integers) -> Integers:
         """Return the different classes, by degree and then by their entries."""

@@ -15,11 +15,11 @@ from operator import mul
 from typing import TypeVar
 
 from flint import fmpq, fmpq_mat, fmpq_poly
-from sage.rings.rational_field import QQ
 
 from ..arithmetic.lattice import dot, to_flint, to_sage
 from ..arithmetic.types import Element, Form, Rational
 from ..runtime import limits
+from ..runtime.features import QQ
 from ..runtime.progress import steps
 from .flags import Partition, Root, schur_functions
 from .space import Space

@@ -12,6 +12,7 @@ import numpy as np
 from ..arithmetic.covers import roots
 from ..arithmetic.keys import order_of
 from ..arithmetic.types import CurveClass, Integers
+from ..kernels.backend import kernel
 from .cones import positive_form
 from .curves import Curves
 from .parts import below_any
@@ -83,10 +84,12 @@ class Selection:
             return list(filter(set(classes).__contains__, self.wanted))
         if len(listed := list(classes)) < 2:
             return [beta for beta in listed if self.curves.degree(beta) <= self.degree]
-        vectors = np.array(listed, np.int64).reshape(-1, len(self.curves.grading))
+        vectors = kernel().rows_of(listed, len(self.curves.grading))
         degrees = vectors @ np.array(self.curves.grading)
         order = order_of(vectors, degrees)
-        return [listed[k] for k in order[degrees[order] <= self.degree].tolist()]
+        order = order[degrees[order] <= self.degree]
+        is_same = np.array_equal(order, np.arange(len(listed)))
+        return listed if is_same else list(map(listed.__getitem__, order.tolist()))
 
     @cached_property
     def region(self) -> Region:

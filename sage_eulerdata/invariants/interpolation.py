@@ -8,13 +8,12 @@ from dataclasses import replace
 from functools import cache as memoized
 from functools import lru_cache
 
-from sage.rings.rational_field import QQ
-
 from ..arithmetic.interpolation import Point
 from ..arithmetic.types import CurveClass, Exponents, Scalar
 from ..engines.request import Member, Numbers, Request
 from ..geometry.integrand import Integrand
 from ..runtime import limits
+from ..runtime.features import QQ
 from ..runtime.progress import steps
 from ..theory.family import Classes, Family, Variables
 from . import driver

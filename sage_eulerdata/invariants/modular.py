@@ -16,6 +16,7 @@ from ..arithmetic.lifting import CONFIRMATION_BITS, confirmed_fraction
 from ..arithmetic.residues import reduce
 from ..arithmetic.types import Integers, Number
 from ..engines.interface import ModularProblem, Report, Table, concatenated, stacked
+from ..kernels.backend import kernel
 from ..runtime import limits
 from ..runtime.parallel import Task, run_tasks
 from .prime_supply import PrimeSupply
@@ -58,7 +59,7 @@ def _modulo_spare(run: Run, problem: ModularProblem) -> Table:
     prime, rank = problem.spare_prime or 1, len(problem.region.curves.grading)
     values = [[int(value) % prime for value in own] for own in run.values.values()]
     table = np.array(values, float).reshape(len(values), -1 if values else 1)
-    return Table(np.array(list(run.values), int).reshape(-1, rank), reduce(table[None], prime))
+    return Table(kernel().rows_of(list(run.values), rank), reduce(table[None], prime))
 
 
 def _timed_residues(
@@ -106,7 +107,8 @@ class _Driver:
             self.lifted = [_modulo_spare(self.run, self.problem)] if self.lifted else []
         classes, values = self._in_order(table)
         if len(values) > len(primes):
-            self.spares.append(Table(classes, values[-1:].copy()))
+            rows = np.flatnonzero(values[:-1].any(axis=(0, 2)) | values[-1].any(axis=1))
+            self.spares.append(Table(classes.take(rows, axis=0), values[-1:].take(rows, axis=1)))
         new = Table(classes, values[: len(primes)])
         self._test_known(primes, new, range(self.reported + 1, degree + 1))
         self.reported = degree
@@ -229,7 +231,7 @@ class _Driver:
             for row in (row for row in fractions if degrees[row] <= degree):
                 residues[0, rows.searchsorted(row)] = [int(n) % prime for n in fractions[row]]
             self.lifted.append(Table(classes, reduce(residues, prime)))
-        self.run.values.update(zip(zip(*classes.T.tolist()), own))
+        self.run.values.update(zip(kernel().tuples_of(classes), own))
         self.degree = max(self.degree, degree)
         self.run.degree = max(self.run.degree, degree)
 
@@ -244,7 +246,7 @@ class _Driver:
         np.maximum.at(
             sizes, degrees[rows], self.digits.sizes().reshape(-1, width).max(axis=1)[rows]
         )
-        known = np.array(list(self.run.values), int).reshape(-1, len(self.grading)) @ self.grading
+        known = kernel().rows_of(list(self.run.values), len(self.grading)) @ self.grading
         heights = [
             max(abs(v.numerator) for v in own).bit_length() for own in self.run.values.values()
         ]

@@ -6,8 +6,6 @@ from concurrent.futures import Executor
 from dataclasses import replace
 from math import prod
 
-from sage.rings.rational_field import QQ
-
 from ..arithmetic.covers import with_covers, without_covers
 from ..arithmetic.lattice import times
 from ..arithmetic.types import CurveClass, Scalar
@@ -16,6 +14,7 @@ from ..engines.request import MIRROR, Numbers, Request
 from ..geometry.integrand import Integrand
 from ..geometry.selection import Selection
 from ..geometry.space import Space
+from ..runtime.features import QQ
 from ..runtime.progress import rehearse
 from . import driver
 from .cache import Cache, Question, Record
@@ -104,7 +103,10 @@ def _wanted(
     selection, marks = request.selection, len(term.marks) + len(term.incidences)
     if values and has_no_covers and not request.without_covers:
         multiples = selection.curves.multiples(values, selection.degree)
-        values = with_covers(values, marks, selection.selected(multiples))
+        values = values | with_covers(values, marks, selection.selected(multiples))
     elif values and request.without_covers and not has_no_covers:
         values = without_covers({b: values.get(b, QQ.zero()) for b in selection.wanted}, marks)
-    return {beta: value for beta in selection.selected(values) if (value := values[beta])}
+    classes = selection.selected(values)
+    if classes == list(values) and all(values.values()):
+        return values.copy()  # which hashes nothing
+    return {beta: value for beta in classes if (value := values[beta])}

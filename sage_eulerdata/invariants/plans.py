@@ -12,15 +12,13 @@ from functools import cache
 from math import factorial, prod
 from typing import NamedTuple
 
-from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
-from sage.rings.rational_field import QQ
-
 from ..arithmetic.exponential import exponential_parts
 from ..arithmetic.interpolation import Support
 from ..arithmetic.types import CurveClass, Exponents, Polynomial, Rational
 from ..engines.request import Request
 from ..geometry.bundle import Bundle
 from ..geometry.integrand import CHARACTER, CHERN, Integrand
+from ..runtime.features import QQ, PolynomialRing
 from ..runtime.progress import steps
 from ..theory.family import Variables
 

@@ -8,11 +8,11 @@ from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
-from sage.rings.rational_field import QQ
 
 from ..arithmetic.types import CurveClass, Json, Loaded, Number, Scalar
 from ..engines.interface import Table
-from ..storage.saving import read_form, read_rational
+from ..runtime.features import QQ
+from ..storage.saving import read_form
 
 
 class Unfinished(NamedTuple):
@@ -49,7 +49,10 @@ def as_number(value: Scalar) -> Number:
 
 
 def _number(text: Loaded) -> Number:
-    return as_number(read_rational(text))
+    numerator, _, denominator = str(text).partition("/")
+    if denominator in ("", "1"):
+        return int(numerator, 16)
+    return Fraction(int(numerator, 16), int(denominator, 16))
 
 
 @dataclass

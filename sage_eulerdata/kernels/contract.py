@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arithmetic.keys import groups_of, keys_of
 from ..arithmetic.residues import factorials
-from ..arithmetic.types import Flags, Floats, Integers
+from ..arithmetic.types import CurveClass, Flags, Floats, Integers
 from ..runtime.threads import Team
 
 #: Every prime is below this.
@@ -120,6 +120,12 @@ class Kernel(Protocol):
 
         A row of the table has a residue for each prime. The rows ``middles`` must be 1.
         """
+
+    def rows_of(self, vectors: list[CurveClass], length: int) -> Integers:
+        """Return tuples of this length as the rows of an array."""
+
+    def tuples_of(self, rows: Integers) -> list[CurveClass]:
+        """Invert :meth:`rows_of`."""
 
     def tolerated_rows(self, rows: Integers, tolerated: Flags) -> Flags:
         """Apply the same test with the floors 0."""

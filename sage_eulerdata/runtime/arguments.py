@@ -9,8 +9,9 @@ import warnings
 from collections.abc import Iterable, Sequence
 from typing import SupportsIndex, cast
 
-from sage.rings.integer import Integer
-from sage.structure.element import Matrix, Vector
+from flint import fmpz
+
+from .features import Matrix, Vector
 
 _MAX_BITS = 2000  # Python cannot print much longer ints
 _SHORT = reprlib.Repr()
@@ -20,7 +21,7 @@ _SHORT.maxstring = _SHORT.maxother = 60
 def shown(value: object) -> str:
     """Return ``value`` as one short line for an error message."""
     if type(value) is int:
-        value = Integer(value)  # Python refuses to print very long ints
+        value = fmpz(value)  # Python refuses to print very long ints
     return " ".join(_SHORT.repr(value).split())
 
 

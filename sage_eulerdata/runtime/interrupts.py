@@ -20,11 +20,13 @@ from functools import partial, wraps
 from types import FrameType, FunctionType
 from typing import ParamSpec, TypeVar
 
-from cysignals.pysignals import changesignal
-from cysignals.signals import AlarmInterrupt, python_check_interrupt
-
+from .features import HAS_SAGE
 from .limits import out_of_memory
 from .watchdog import Watchdog
+
+if HAS_SAGE:
+    from cysignals.pysignals import changesignal
+    from cysignals.signals import AlarmInterrupt, python_check_interrupt
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -70,12 +72,12 @@ def raise_if_interrupted() -> None:
 
 
 def _run(call: Callable[[], Result]) -> Result:
-    # A handler that the user installed stays in place.
-    takes_ctrl_c = signal.getsignal(signal.SIGINT) in (
+    # A handler that the user installed stays in place. Without Sage, so does Python's own.
+    takes_ctrl_c = HAS_SAGE and signal.getsignal(signal.SIGINT) in (
         python_check_interrupt,
         signal.default_int_handler,
     )
-    takes_alarm = signal.getsignal(signal.SIGALRM) in (signal.SIG_DFL, None)
+    takes_alarm = HAS_SAGE and signal.getsignal(signal.SIGALRM) in (signal.SIG_DFL, None)
     try:
         _guard.is_active = True
         with (

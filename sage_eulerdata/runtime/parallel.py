@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
 from contextvars import Context
+from functools import partial
 from typing import Generic, NamedTuple, TypeVar
 
 from . import limits
 from .arguments import shown
 from .interrupts import guarded, raise_if_interrupted
 from .progress import Pace, become_worker
+from .threads import thread_count, using_threads
 
 Label = TypeVar("Label")
 Result = TypeVar("Result")
@@ -37,12 +39,15 @@ def worker_count(executor: Executor | None) -> int:
     return 1 if executor is None else getattr(executor, "_max_workers", 1023)
 
 
-def _run_in_worker(call: Callable[[], Result], callers_limits: dict[str, float]) -> Result:
+def _run_in_worker(
+    call: Callable[[], Result], callers_limits: dict[str, float], threads: int
+) -> Result:
     @guarded
     def run() -> Result:
         become_worker()
         limits.set_limits(**callers_limits)
-        return call()
+        with using_threads(threads):
+            return call()
 
     return Context().run(run)
 
@@ -66,9 +71,8 @@ def run_tasks(
         while True:
             # Later tasks are cheaper for what earlier ones found, so a pool gets few in advance.
             while len(running) <= worker_count(executor) and (task := next_task()):
-                running[executor.submit(_run_in_worker, task.call, limits.set_limits())] = (
-                    task.label
-                )
+                own = partial(_run_in_worker, task.call, limits.set_limits(), thread_count())
+                running[executor.submit(own)] = task.label
             if not running:
                 return
             finished, _ = wait(running, timeout=0.5, return_when=FIRST_COMPLETED)

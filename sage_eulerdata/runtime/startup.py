@@ -51,16 +51,20 @@ def _load_flint() -> None:
 
 _load_flint()
 
-try:
-    import sage.all
-except ImportError:
+
+def _load_sage() -> ImportError | None:
+    """Return why there is no Sage, if there is none."""
     try:
-        import sage.all__sagemath_singular  # noqa: F401
-    except ImportError as error:
-        raise ImportError(
-            "sage_eulerdata needs SageMath: activate Sage's environment, or on Debian use "
-            "sage -python; without Sage, run python -m pip install '.[passagemath]' in a clone"
-        ) from error
+        import_module("sage.all")
+    except ImportError:
+        try:
+            import_module("sage.all__sagemath_singular")
+        except ImportError as error:
+            return error
+    return None
+
+
+SAGE_FAILURE = _load_sage()
 
 
 def _mend_signatures() -> None:
@@ -75,4 +79,5 @@ def _mend_signatures() -> None:
         vars(inspector)["signature"] = signature
 
 
-_mend_signatures()
+if SAGE_FAILURE is None:
+    _mend_signatures()

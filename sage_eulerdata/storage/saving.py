@@ -11,9 +11,6 @@ import hashlib
 import json
 from collections.abc import Callable
 
-from sage.rings.rational import Rational as SageRational
-from sage.rings.rational_field import QQ
-
 from ..arithmetic.scalars import (
     embed,
     normal_parts,
@@ -24,6 +21,7 @@ from ..arithmetic.scalars import (
 )
 from ..arithmetic.types import Form, Json, Loaded, Polynomial, Rational, Scalar
 from ..runtime.arguments import shown
+from ..runtime.features import HAS_SAGE, QQ, SageRational, missing_sage
 from ..runtime.interrupts import guarded
 
 #: A reader tells the versions of its kind apart by their fields.
@@ -38,6 +36,8 @@ def _digest(text: str) -> str:
 
 @guarded
 def _restore(kind: str, version: int, text: str, digest: str) -> object:
+    if kind not in _readers and not HAS_SAGE:
+        raise missing_sage(f"a saved {shown(kind)}")
     if version not in range(1, FORMAT_VERSION + 1) or kind not in _readers:
         raise ValueError(
             f"this sage_eulerdata reads formats 1 to {FORMAT_VERSION} and cannot read "

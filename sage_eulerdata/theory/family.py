@@ -8,8 +8,6 @@ from functools import cached_property
 from math import factorial, prod
 from typing import NamedTuple
 
-from sage.rings.rational_field import QQ
-
 from ..arithmetic.interpolation import Point, Support
 from ..arithmetic.lattice import dot
 from ..arithmetic.scalars import embed, generator, rational_functions
@@ -17,6 +15,7 @@ from ..arithmetic.types import Exponents, Rational, Scalar, Series
 from ..classes.graded import GradedClass
 from ..geometry.bundle import Bundle
 from ..geometry.space import Space
+from ..runtime.features import QQ
 from .twist import SERIES, Twist, stretched
 
 #: Multiplicative classes, each of the `U` of its own bundle.

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from functools import cache, cached_property
 
 from flint import fmpq, fmpq_mat
-from sage.rings.rational_field import QQ
 
 from ..arithmetic.lattice import independent_rows, to_flint, to_sage
 from ..arithmetic.types import Rational
 from ..geometry.bundle import Bundle
 from ..geometry.intersection import Cohomology, Coordinates, Values, cohomology_of
+from ..runtime.features import QQ
 from ..runtime.progress import steps
 
 #: A class as a sum of multiples of products of two basis classes.

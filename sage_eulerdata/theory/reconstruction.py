@@ -15,12 +15,11 @@ from functools import cache
 from itertools import product
 from math import comb, factorial, prod
 
-from sage.rings.rational_field import QQ
-
 from ..arithmetic.lattice import additive_key
 from ..arithmetic.types import CurveClass, Rational
 from ..geometry.bundle import Bundle
 from ..geometry.integrand import Integrand
+from ..runtime.features import QQ, ZERO
 from ..runtime.progress import Pace, steps
 from .frobenius import Factorization, Frobenius
 
@@ -31,7 +30,7 @@ Insertions = tuple[Insertion, ...]
 Rule = Generator[tuple[int, Insertions], Rational, Rational]
 #: Gives the invariant of one insertion and some primary classes, which `J` holds.
 Seeds = Callable[[CurveClass, Insertion, tuple[int, ...]], Rational]
-_ZERO, _UNIT, _DILATON = QQ.zero(), (0, 0), (1, 0)
+_UNIT, _DILATON = (0, 0), (1, 0)
 
 
 class Reconstruction:
@@ -80,7 +79,7 @@ class Reconstruction:
         if key in self._known:
             return self._known[key]
         if self._excess(insertions) not in self._excesses[key[0]]:
-            return _ZERO
+            return ZERO
         stack, reached = [(key, self._evaluate(*key))], 0
         value: Rational | None = None
         # The lower classes are finished first, so they measure the progress.
@@ -104,7 +103,7 @@ class Reconstruction:
 
     def _evaluate(self, d: int, insertions: Insertions) -> Rule:
         if self._excess(insertions) not in self._excesses[d]:
-            return _ZERO
+            return ZERO
         if not d:
             return self._constant_maps(insertions)
         if not insertions:
@@ -134,13 +133,13 @@ class Reconstruction:
     def _constant_maps(self, insertions: Insertions) -> Rational:
         psis = [k for k, _ in insertions]
         if len(insertions) < 3 or INCIDENCE in psis or sum(psis) != len(psis) - 3:
-            return _ZERO
+            return ZERO
         integral = self.frobenius.integral(tuple(i for _, i in insertions))
         return integral * (factorial(sum(psis)) // prod(map(factorial, psis)))
 
     def _lowered(self, d: int, insertions: Insertions, i: int) -> Rule:
         r"""Sum over the ways to trade one `\psi` for `\gamma_i`."""
-        total = _ZERO
+        total = ZERO
         if insertions and insertions[-1][0] > 0:
             for (k, j), count in Counter(insertions).items():
                 for new, c in self.cohomology.product(i, j).items() if k > 0 else ():
@@ -156,7 +155,7 @@ class Reconstruction:
     def _forget(self, d: int, i: int, others: Insertions) -> Rule:
         """The string and divisor equations."""
         degree = self.classes[d][i - 1] if i else 0
-        total = degree * (yield d, others) if degree else _ZERO
+        total = degree * (yield d, others) if degree else ZERO
         return total + (yield from self._lowered(d, others, i))
 
     def _two_descendants(self, d: int, first: Insertion, second: Insertion) -> Rule:
@@ -167,7 +166,7 @@ class Reconstruction:
 
     def _divisor_relation(self, d: int, products: Factorization, others: Insertions) -> Rule:
         """The relation of Lee and Pandharipande, which moves a divisor to the second mark."""
-        ((psi, j),), total = others, _ZERO
+        ((psi, j),), total = others, ZERO
         for c, a, rest in products:
             value = -(yield from self._boundary(d, ((0, rest),), others, divisor=a))
             if degree := self.classes[d][a - 1]:
@@ -183,7 +182,7 @@ class Reconstruction:
 
     def _associativity(self, d: int, products: Factorization, others: Insertions) -> Rule:
         """The WDVV equation for the two factors of the lowest class, and the two highest ones."""
-        shared, (second, first), total = others[:-2], others[-2:], _ZERO
+        shared, (second, first), total = others[:-2], others[-2:], ZERO
         for c, a, b in products:
             crossed = yield from self._boundary(d, ((0, a), first), ((0, b), second), shared)
             # The terms left out of this sum add up to the invariant itself.
@@ -218,7 +217,7 @@ class Reconstruction:
         With ``left_moves`` the left side is not constant. A ``divisor`` weights each term by its
         degree on that side.
         """
-        total, inverse, degrees = _ZERO, self.frobenius.inverse, self.degrees
+        total, inverse, degrees = ZERO, self.frobenius.inverse, self.degrees
         groups = list(Counter(shared).items())
         own = [self._excess((insertion,)) for insertion, _ in groups]
         start, whole = self._excess(left), self._excess(left + right + shared)

@@ -7,15 +7,14 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from flint import fmpq_poly
-from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
-from sage.rings.rational_field import QQ
 
 from ..arithmetic.types import CurveClass, Form, Rational, Series
 from ..geometry.bundle import Bundle
 from ..geometry.intersection import Values, cohomology_of
 from ..geometry.space import Space
+from ..runtime.features import POLYNOMIALS_IN_Z
 
-SERIES = PolynomialRing(QQ, "z")
+SERIES = POLYNOMIALS_IN_Z
 
 
 def stretched(series: Series, factor: Rational | int) -> Series:

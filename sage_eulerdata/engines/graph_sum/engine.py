@@ -13,15 +13,12 @@ from functools import cache
 from itertools import starmap
 from math import factorial, prod
 
-from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
-from sage.rings.rational_field import QQ
-from sage.structure.parent import Parent
-
 from ...arithmetic.scalars import embed, rational_functions
 from ...arithmetic.types import CurveClass, Exponents, Rational, Scalar, Series
 from ...classes.factors import Factor
 from ...geometry.integrand import CHERN, Integrand
 from ...geometry.intersection import cohomology_of
+from ...runtime.features import QQ, Parent, PolynomialRing
 from ..interface import ExactEngine, Step
 from ..request import GRAPH_SUM, Request
 from .loci import Localization, fixed_loci, trees_of

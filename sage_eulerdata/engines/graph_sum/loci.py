@@ -16,14 +16,13 @@ from itertools import combinations, combinations_with_replacement, product
 from math import factorial, prod
 from typing import NamedTuple
 
-from sage.rings.rational_field import QQ
-
 from ...arithmetic.lattice import additive_key, dot
 from ...arithmetic.types import CurveClass, Rational
 from ...geometry.bundle import Bundle
 from ...geometry.parts import listed_parts
 from ...geometry.space import Space
 from ...geometry.summands import DUAL_SUB, QUOTIENT, SYM, TANGENT, Part, Summand
+from ...runtime.features import QQ
 from .trees import Branch, Trees
 
 Weights = Counter[Rational]

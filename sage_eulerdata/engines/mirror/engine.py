@@ -10,12 +10,12 @@ from collections.abc import Iterator
 from functools import cache, cached_property
 
 from flint import fmpq
-from sage.rings.rational_field import QQ
 
 from ...arithmetic.lattice import dot, to_sage
 from ...arithmetic.types import CurveClass, Rational
 from ...geometry.integrand import Integrand
 from ...geometry.intersection import cohomology_of
+from ...runtime.features import QQ
 from ...theory.frobenius import Frobenius, euler_frobenius
 from ...theory.i_function import is_polynomial
 from ...theory.reconstruction import Insertion, Reconstruction, euler_reconstruction

@@ -10,8 +10,7 @@ from collections.abc import Iterator
 from functools import cached_property, reduce
 from operator import add
 
-from sage.rings.rational_field import QQ
-
+from ...runtime.features import QQ
 from ...theory.i_function import multiples
 from ...theory.twist import SERIES
 from ..interface import ExactEngine, Step

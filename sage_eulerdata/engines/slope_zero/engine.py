@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
-
-from sage.rings.rational_field import QQ
+from operator import itemgetter
 
 from ...arithmetic.lattice import to_sage
 from ...arithmetic.types import CurveClass, Rational, Scalar
@@ -12,6 +11,7 @@ from ...geometry.bundle import Bundle
 from ...geometry.complete_intersection import CompleteIntersection
 from ...geometry.integrand import Integrand
 from ...geometry.selection import Region
+from ...runtime.features import QQ
 from ...theory.frobenius import Frobenius, euler_frobenius
 from ...theory.i_function import polynomial_presentation
 from ...theory.reconstruction import Insertion, euler_reconstruction
@@ -51,8 +51,10 @@ class FromIntersectionNumbers(ModularEngine):
         return problem
 
     def read(self, values: Lifted) -> Numbers:
-        columns = enumerate(self.request.integrands)
-        return {term: {b: QQ(own[k]) for b, own in values.items()} for k, term in columns}
+        # These stay Python's integers, since the caller need not have Sage.
+        terms = self.request.integrands
+        columns = (map(itemgetter(k), values.values()) for k in range(len(terms)))
+        return {term: dict(zip(values, column)) for term, column in zip(terms, columns)}
 
 
 class _OfBundle(ModularEngine):

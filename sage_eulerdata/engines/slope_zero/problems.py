@@ -8,7 +8,6 @@ from math import lcm
 import numpy as np
 from flint import fmpq
 from numpy.typing import NDArray
-from sage.rings.rational_field import QQ
 
 from ...arithmetic.lattice import unit_vector
 from ...arithmetic.residues import RationalTable
@@ -18,6 +17,7 @@ from ...geometry.complete_intersection import is_configuration, of_configuration
 from ...geometry.intersection import Coordinates, Values, cohomology_of
 from ...geometry.selection import Region
 from ...geometry.space import Space
+from ...runtime.features import QQ
 from ...theory.frobenius import euler_values
 from ...theory.i_function import chern_factors
 from . import exact_expansion

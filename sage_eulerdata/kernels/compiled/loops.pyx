@@ -3,6 +3,9 @@
 """The compiled kernel. ``kernels/contract.py`` says what it computes."""
 
 cimport cython
+from cpython.object cimport PyObject
+from cpython.ref cimport Py_INCREF
+from cpython.tuple cimport PyTuple_New, PyTuple_SET_ITEM
 from libc.math cimport fabs
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.stdlib cimport free, qsort
@@ -36,6 +39,7 @@ include "powers.pxi"
 include "horner.pxi"
 include "listing.pxi"
 include "tables.pxi"
+include "tuples.pxi"
 
 cdef const Loops *available[3]
 cdef int available_count = list_loops(available)

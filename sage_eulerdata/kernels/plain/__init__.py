@@ -3,5 +3,6 @@
 from .listing import next_layer, tolerated_rows
 from .ring import Ring
 from .tables import table_products
+from .tuples import rows_of, tuples_of
 
-__all__ = ["Ring", "next_layer", "table_products", "tolerated_rows"]
+__all__ = ["Ring", "next_layer", "rows_of", "table_products", "tolerated_rows", "tuples_of"]

@@ -1,0 +1,32 @@
+# Curve classes as Python's tuples, and as the rows of an array. The twin is plain/tuples.py.
+
+cdef extern from "Python.h":
+    void PyObject_GC_UnTrack(PyObject *container)
+
+
+def rows_of(list vectors not None, Py_ssize_t length):
+    cdef int64_t[:, ::1] rows = np.empty((len(vectors), length), np.int64)
+    cdef Py_ssize_t i, k
+    cdef tuple vector
+    for i in range(rows.shape[0]):
+        vector = vectors[i]
+        if len(vector) != length:
+            raise ValueError(f"each class must have {length} entries")
+        for k in range(length):
+            rows[i, k] = vector[k]
+    return rows.base
+
+
+def tuples_of(rows):
+    cdef const int64_t[:, ::1] entries = np.ascontiguousarray(rows, np.int64)
+    cdef Py_ssize_t i, k
+    cdef list vectors = []
+    for i in range(entries.shape[0]):
+        vector = PyTuple_New(entries.shape[1])
+        for k in range(entries.shape[1]):
+            entry = <object>entries[i, k]
+            Py_INCREF(entry)
+            PyTuple_SET_ITEM(vector, k, entry)
+        PyObject_GC_UnTrack(<PyObject *>vector)  # as the collector would, on its first visit
+        vectors.append(vector)
+    return vectors
