@@ -12,8 +12,11 @@ from sage.modules.free_module_element import vector
 from sage.rings.rational_field import QQ
 from sage.schemes.projective.projective_space import ProjectiveSpace
 from sage.schemes.toric.library import toric_varieties
+from samples import seeded
 
 from sage_eulerdata import ConcavexBundle, EulerData, ResourceLimitError, StableMaps, Target
+from sage_eulerdata.arithmetic.lattice import dot
+from sage_eulerdata.geometry import cones
 
 F1 = [[1, 1, 0, -1], [0, 0, 1, 1]]
 
@@ -147,3 +150,19 @@ def test_classes_take_variables_and_text():
     assert value.subs(k=2) == target.cohomology_ring()("6*H1*H2^2")
     assert QQ(target.cohomology_ring()(3)) == 3
     assert (1 + target.H(2)) * ~(1 + target.H(2)) == 1
+
+
+@seeded(6)
+def test_the_forms_that_need_no_sage_are_the_facets_of_the_cone(rng):
+    rank, count = rng.randint(2, 5), rng.randint(1, 9)
+    rows = {(rng.randint(1, 3), *rng.choices(range(-3, 4), k=rank - 1)) for _ in range(count)}
+    vectors = [(*row, row[0]) for row in rows] if count % 2 else list(rows)
+
+    def zeros(forms):
+        sets = {frozenset(v for v in vectors if not dot(form, v)) for form in forms}
+        return sets - {frozenset(vectors)}
+
+    forms = cones.supporting_forms(vectors)
+    assert all(dot(form, vector) >= 0 for form in forms for vector in vectors)
+    assert zeros(forms) == zeros(cones.inequalities(vectors))
+    return [len(forms)]

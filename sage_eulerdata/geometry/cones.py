@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from importlib import import_module
-from math import prod
+from math import gcd, prod
 from typing import TYPE_CHECKING, SupportsInt
 
+import numpy as np
 from flint import fmpq_mat, fmpz_mat
 
-from ..arithmetic.lattice import dot, minus, unit_vector
+from ..arithmetic.lattice import dot, independent_rows, minus, unit_vector
 from ..arithmetic.types import Form
 from ..runtime import limits
 from ..runtime.features import QQ
@@ -18,6 +18,8 @@ from ..runtime.features import QQ
 if TYPE_CHECKING:
     from sage.geometry.cone import ConvexRationalPolyhedralCone
     from sage.geometry.polyhedron.base import Polyhedron_base
+
+_MOST_FACETS = 10**7
 
 
 @contextmanager
@@ -42,15 +44,6 @@ def _tuples(vectors: Iterable[Iterable[SupportsInt]]) -> list[Form]:
     return sorted(tuple(map(int, vector)) for vector in vectors)
 
 
-def has_polyhedra() -> bool:
-    """Return whether Sage's cones can be loaded."""
-    try:
-        import_module("sage.geometry.cone")
-    except ImportError:
-        return False
-    return True
-
-
 def is_simplicial(vectors: Sequence[Form]) -> bool:
     """Return whether the vectors are a basis over QQ."""
     return len(vectors) == len(vectors[0]) and fmpz_mat(vectors).rank() == len(vectors)
@@ -71,6 +64,38 @@ def is_lattice_basis(vectors: Sequence[Form]) -> bool:
 def inequalities(vectors: Sequence[Form]) -> list[Form]:
     """Return forms that are all nonnegative on the cone, and only there."""
     return _dual_basis(vectors) or _tuples(_sage_cone(vectors).dual().rays())
+
+
+def supporting_forms(vectors: Sequence[Form]) -> list[Form]:
+    """
+    Return forms that are nonnegative on the cone, without Sage: its facets, unless too many.
+
+    Qhull only proposes the vectors of each facet. The form on them is exact, and is checked.
+    """
+    if basis := _dual_basis(vectors):
+        return basis
+    columns = independent_rows(list(zip(*vectors)))
+    count, dimension = len(vectors), len(columns)
+    if limits.binomial(count - dimension // 2, count - dimension) > _MOST_FACETS:
+        return []  # by the upper bound theorem, it might have that many
+    from scipy.spatial import ConvexHull, QhullError
+
+    points = np.array([(0,) * len(vectors[0]), *vectors])[:, columns]
+    try:
+        hull = ConvexHull(points)
+        facets = [own[own > 0] for own in hull.simplices if not own.all()]
+    except (QhullError, ValueError):  # a ray is no hull
+        facets = [np.zeros(0, int)]
+    found = set()
+    for facet in facets:
+        kernel, nullity = fmpz_mat(points[[0, *facet]].tolist()).nullspace()
+        entries = [int(kernel[k, 0]) for k in range(len(columns))]
+        unit = gcd(*entries) * (1 if dot(entries, points.sum(axis=0).tolist()) > 0 else -1)
+        by_column = dict(zip(columns, entries))
+        form = tuple(by_column.get(k, 0) // unit for k in range(len(vectors[0])))
+        if nullity == 1 and all(dot(form, vector) >= 0 for vector in vectors):
+            found.add(form)
+    return sorted(found)
 
 
 def extremal_rays(vectors: Sequence[Form]) -> list[Form]:
@@ -114,15 +139,18 @@ def polytope(rows: Sequence[Form], total: Form) -> Polyhedron_base:
         return Polyhedron(ieqs=orthant, eqns=equations, base_ring=QQ)
 
 
-def positive_form(vectors: Sequence[Form]) -> Form | None:
+def positive_form(
+    vectors: Sequence[Form], facets: Callable[[Sequence[Form]], list[Form]] = inequalities
+) -> Form | None:
     """Return a small form that is positive on all the vectors: the sum of the entries, if it is."""
     if all(sum(vector) > 0 for vector in vectors):
         return (1,) * len(vectors[0])
-    form = tuple(map(sum, zip(*inequalities(vectors))))
+    normals = facets(vectors)
+    form = tuple(map(sum, zip(*normals)))
     if not form or not all(dot(form, vector) > 0 for vector in vectors):
         return None
     # Drop normals while the form stays positive, since a small grading lists more classes.
-    for normal in inequalities(vectors):
+    for normal in normals:
         smaller = minus(form, normal)
         form = smaller if all(dot(smaller, vector) > 0 for vector in vectors) else form
     return form

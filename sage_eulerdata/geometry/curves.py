@@ -62,6 +62,11 @@ class Curves:
         """Forms that are nonnegative on the cone of curves, and only there."""
         return cones.inequalities(self.generators)
 
+    @cached_property
+    def supporting_forms(self) -> list[Form]:
+        """Forms that are nonnegative on the cone of curves. They need no Sage."""
+        return cones.supporting_forms(self.generators)
+
     def spans(self, beta: CurveClass) -> bool:
         """Return whether the class lies in the cone of curves."""
         return all(dot(form, beta) >= 0 for form in self.inequalities)

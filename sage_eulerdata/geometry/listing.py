@@ -28,6 +28,7 @@ class Signs(NamedTuple):
     Wants the classes on which ``offsets`` plus the columns of ``forms`` are not negative.
 
     Entries `i` and `j`, or only one with `i = j`, may be negative if ``tolerated[i, j]``.
+    Each entry of a tolerated pair must be tolerated alone.
     """
 
     forms: Integers

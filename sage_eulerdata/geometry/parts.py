@@ -12,8 +12,8 @@ from . import cones
 from .curves import Curves
 from .listing import LARGEST_VALUE, Signs
 
-_FEW_EXTRA_GENERATORS = 12
 _WORTH_A_CONE = 10**6  # classes that its facets may spare
+_SMALL_CONE = 40
 _LISTED_FOR_EACH_TOP = 2000
 _KEYS_AT_ONCE = 2**18
 
@@ -22,10 +22,9 @@ def _inside(curves: Curves, beta: CurveClass) -> Signs | None:
     """Return a condition that the parts of a class meet, if one is cheap to find."""
     count, total = len(curves.generators), max(curves.degree(beta), 0)
     is_long = limits.binomial(total // 2 // curves.lowest_degree + count, count) > _WORTH_A_CONE
-    is_worth_it = is_long and count <= len(beta) + _FEW_EXTRA_GENERATORS
-    if not (cones.is_simplicial(curves.generators) or (is_worth_it and cones.has_polyhedra())):
+    if not (is_long or (count <= _SMALL_CONE and cones.is_simplicial(curves.generators))):
         return None
-    forms = np.array(curves.inequalities, object).reshape(-1, len(beta)).T
+    forms = np.array(curves.supporting_forms, object).reshape(-1, len(beta)).T
     sizes = abs(np.vstack([curves.matrix * (total + 1), beta])).max(axis=0) @ abs(forms)
     # Any of the inequalities will do, so those that could overflow are left out.
     forms = forms[:, sizes < LARGEST_VALUE // 2].astype(np.int64)

@@ -13,7 +13,7 @@ from ..arithmetic.covers import roots
 from ..arithmetic.keys import order_of
 from ..arithmetic.types import CurveClass, Integers
 from ..kernels.backend import kernel
-from .cones import positive_form
+from .cones import positive_form, supporting_forms
 from .curves import Curves
 from .parts import below_any
 
@@ -101,7 +101,7 @@ class Selection:
             return Region(curves, max(map(curves.degree, self.tops)))
         region = Region.of(curves, self.parts)
         is_thin = region.degree > _DEGREES_PER_CLASS * len(self.parts)
-        if is_thin and (form := positive_form(curves.generators)):
+        if is_thin and (form := positive_form(curves.generators, supporting_forms)):
             other = Region.of(Curves(curves.generators, form), self.parts)
             return min(region, other, key=lambda own: own.degree)
         return region
