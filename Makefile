@@ -17,12 +17,16 @@ PYTHON = $(VENV)/bin/python
 needs = $(addprefix $(VENV)/.has-,$(1) repl)
 endif
 
-.PHONY: demo test lint doc docbuild benchmark
+.PHONY: kernel demo test lint doc docbuild benchmark
+
+# Builds it in the checkout, if it is missing for this Python or older than its sources.
+kernel: $(call needs,passagemath)
+	$(PYTHON) setup.py --quiet build_ext --inplace
 
 demo: $(call needs,passagemath)
 	$(PYTHON) -m sage_eulerdata 4 "O(5)" --degree 10
 
-test: $(call needs,passagemath test)
+test: kernel $(call needs,passagemath test)
 	$(PYTHON) -m pytest -q
 	$(PYTHON) tests/run_doctests.py
 
@@ -37,7 +41,7 @@ doc: $(call needs,passagemath plot doc)
 docbuild: $(call needs,passagemath plot docbuild)
 	$(PYTHON) -m sphinx -W --keep-going -b html -c doc/sage_docbuild doc doc/_build/sage
 
-benchmark: $(call needs,passagemath benchmark)
+benchmark: kernel $(call needs,passagemath benchmark)
 	$(PYTHON) -m benchmarks
 
 $(VENV)/bin/python:

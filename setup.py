@@ -7,7 +7,6 @@ from setuptools.command.build_ext import build_ext
 from setuptools.errors import CCompilerError, ExecError, PlatformError
 
 KERNEL = Path("sage_eulerdata/kernels/compiled")
-
 # The last four serve toric varieties.
 PASSAGEMATH_PARTS = ["singular", "repl", "polyhedra", "linbox", "graphs", "palp"]
 
@@ -18,12 +17,16 @@ class BuildKernel(build_ext):
     def build_extension(self, extension):
         source = Path(self.build_temp, "loops.c")
         source.parent.mkdir(parents=True, exist_ok=True)
+        parts = [path for path in KERNEL.iterdir() if path.suffix in (".pyx", ".pxi", ".h")]
+        newest = max(path.stat().st_mtime for path in parts)
         command = [sys.executable, "-m", "cython", str(KERNEL / "loops.pyx"), "-o", str(source)]
         try:
-            subprocess.run(command, check=True)
+            if self.force or not source.exists() or source.stat().st_mtime <= newest:
+                subprocess.run(command, check=True)
             extension.sources = [str(source)]
             super().build_extension(extension)
         except (subprocess.CalledProcessError, CCompilerError, ExecError, PlatformError) as error:
+            source.unlink(missing_ok=True)
             self.warn(f"the kernel was not built, so its plain twin will serve: {error}")
 
 

@@ -1,13 +1,12 @@
 """Known values, seeded random input, and spies on the engines."""
 
 import json
-import random
 from contextlib import contextmanager
 from functools import wraps
-from pathlib import Path
 
 import pytest
 from sage.rings.rational_field import QQ
+from samples import DATA, mostly_nonzero
 
 from sage_eulerdata import ConcavexBundle, MultiplicativeClass, Target
 from sage_eulerdata.engines.fano_period.engine import FanoPeriod
@@ -22,10 +21,8 @@ from sage_eulerdata.invariants import table
 from sage_eulerdata.invariants.prime_supply import PrimeSupply
 from sage_eulerdata.theory.reconstruction import Reconstruction
 
-DATA = Path(__file__).parent / "data"
 KNOWN = json.loads((DATA / "known_values.json").read_text())
 KNOWN_TARGETS = json.loads((DATA / "known_targets.json").read_text())
-GEOMETRIES = sorted(path.stem for path in (DATA / "calabi_yau").glob("*.json"))
 
 
 def bundle_of(entry):
@@ -83,13 +80,6 @@ def target_id(entry):
 
 def key_of(beta):
     return tuple(beta) if beta[1:] else beta[0]
-
-
-def geometry(name):
-    """Return a file of tests/data/calabi_yau, and its arguments for compute_gv."""
-    entry = json.loads((DATA / "calabi_yau" / f"{name}.json").read_text())
-    arguments = {name: entry[name] for name in ("generators", "grading_vector", "q", "nefpart")}
-    return entry, {**arguments, "intnums": {tuple(row[:3]): row[3] for row in entry["intnums"]}}
 
 
 SMOOTH_TARGETS = ["P1 x P1", "P1 x P2", "F1", "F2", "F3", "Gr(2,4)", "Fl(1,2;3)", "P1 x P1 x P1"]
@@ -192,10 +182,6 @@ def values_in(result):
     return (list(result) or [0]) if isinstance(result, list) else [result]
 
 
-def mostly_nonzero(values):
-    return 2 * sum(map(bool, values)) > len(values)
-
-
 def agree(first, second):
     """Assert that two calls give one result by different engines, and return its values."""
     with engines_run() as own:
@@ -207,29 +193,6 @@ def agree(first, second):
     # Only a 0 can be known without computing.
     assert (own and other) or not any(values_in(result)), "one side computed nothing"
     return values_in(result)
-
-
-def seeded(count, draws=40):
-    """
-    Make ``count`` tests of a comparison that takes a random generator and returns its values.
-
-    Each draws cases until most of its values are not 0, and fails if they never are. Every case
-    is compared, so an engine that wrongly gives 0 cannot have its case thrown away.
-    """
-
-    def decorate(comparison):
-        @pytest.mark.parametrize("seed", range(count))
-        def test(seed):
-            rng, values = random.Random(f"{comparison.__name__} {seed}"), []
-            for _ in range(draws):
-                values += comparison(rng)
-                if mostly_nonzero(values):
-                    return
-            raise AssertionError(f"most of the compared values are 0: {values}")
-
-        return test
-
-    return decorate
 
 
 def fills_dimension(bundle, b, beta, insertions=()):

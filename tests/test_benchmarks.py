@@ -4,7 +4,8 @@ import json
 from fractions import Fraction
 
 import pytest
-from helpers import KNOWN, KNOWN_TARGETS, geometry
+from helpers import KNOWN, KNOWN_TARGETS
+from samples import geometry
 
 from benchmarks import __main__ as benchmark
 from benchmarks import cases, measurement, published

@@ -6,7 +6,8 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from helpers import GEOMETRIES, engines_run, geometry
+from helpers import engines_run
+from samples import GEOMETRIES, geometry
 
 from sage_eulerdata import ConcavexBundle, EulerData, Target, compute_gv, compute_gw
 from sage_eulerdata.engines.slope_zero.problem import Problem

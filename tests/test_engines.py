@@ -13,11 +13,11 @@ from helpers import (
     forbid_work,
     random_bundle,
     random_class,
-    seeded,
     without,
 )
 from sage.rings.fast_arith import prime_range
 from sage.rings.rational_field import QQ
+from samples import seeded
 
 from sage_eulerdata import ConcavexBundle, EulerData, MultiplicativeClass
 from sage_eulerdata.arithmetic import lifting, residues

@@ -1,12 +1,13 @@
 """The terms Q_d: both algorithms, the paper's identities, and the routes to K_d."""
 
 import pytest
-from helpers import agree, engines_run, filling_bundle, random_bundle, random_class, seeded
+from helpers import agree, engines_run, filling_bundle, random_bundle, random_class
 from sage.misc.latex import latex
 from sage.misc.misc_c import prod
 from sage.misc.sage_unittest import TestSuite as Suite
 from sage.rings.function_field.constructor import FunctionField
 from sage.rings.rational_field import QQ
+from samples import seeded
 
 from sage_eulerdata import ConcavexBundle, EulerData, EulerDataMonoid, MultiplicativeClass
 from sage_eulerdata.euler_data import solver as linear_system

@@ -7,7 +7,8 @@ from multiprocessing import get_context
 
 import numpy as np
 import pytest
-from helpers import DATA, GEOMETRIES, engines_run, geometry
+from helpers import engines_run
+from samples import DATA, GEOMETRIES, geometry
 from scipy.optimize import linprog
 
 from sage_eulerdata import ConcavexBundle, EulerData, compute_gv, compute_gw

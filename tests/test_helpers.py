@@ -1,7 +1,8 @@
 """The tools that keep other tests from passing vacuously."""
 
 import pytest
-from helpers import agree, engines_run, equals_graph_sum, fills_dimension, seeded
+from helpers import agree, engines_run, equals_graph_sum, fills_dimension
+from samples import seeded
 
 from sage_eulerdata import ConcavexBundle, EulerData
 

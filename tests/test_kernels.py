@@ -5,7 +5,7 @@ from math import factorial
 
 import numpy as np
 import pytest
-from helpers import seeded
+from samples import seeded
 
 from sage_eulerdata.arithmetic import residues
 from sage_eulerdata.kernels import series

@@ -5,7 +5,7 @@ import subprocess
 import sys
 
 import pytest
-from helpers import geometry
+from samples import geometry
 
 from sage_eulerdata import (
     ConcavexBundle,

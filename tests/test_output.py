@@ -8,9 +8,10 @@ import time
 from math import log10
 
 import pytest
-from helpers import DATA, runs_of
+from helpers import runs_of
 from sage.misc.persist import load
 from sage.rings.rational_field import QQ
+from samples import DATA
 
 from sage_eulerdata import ConcavexBundle, EulerData, growth_plot, invariant_table
 from sage_eulerdata.output.command_line import main

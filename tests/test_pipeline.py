@@ -3,8 +3,9 @@
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from helpers import agree, engines_run, mostly_nonzero, seeded, uncached, without
+from helpers import agree, engines_run, uncached, without
 from sage.rings.rational_field import QQ
+from samples import mostly_nonzero, seeded
 
 from sage_eulerdata import ConcavexBundle, EulerData, MultiplicativeClass, StableMaps, Target
 from sage_eulerdata.engines.fano_period.engine import GrassmannianPeriod

@@ -1,9 +1,10 @@
 """The paper's objects on products of projective spaces."""
 
 import pytest
-from helpers import agree, filling_bundle, random_class, random_target_bundle, seeded
+from helpers import agree, filling_bundle, random_class, random_target_bundle
 from sage.misc.persist import dumps, loads
 from sage.misc.sage_unittest import TestSuite as Suite
+from samples import seeded
 
 from sage_eulerdata import (
     ConcavexBundle,

@@ -9,11 +9,11 @@ from helpers import (
     equals_graph_sum,
     random_class,
     random_target_bundle,
-    seeded,
     uncached,
 )
 from sage.misc.misc_c import prod
 from sage.misc.sage_unittest import TestSuite as Suite
+from samples import seeded
 
 from sage_eulerdata import ConcavexBundle, EulerData, StableMaps, Target
 from sage_eulerdata.geometry.flags import partitions_in_box

@@ -6,8 +6,9 @@ import sys
 from pathlib import Path
 
 import pytest
-from helpers import DATA, primes_used
+from helpers import primes_used
 from release.stopped_runs import REQUESTS
+from samples import DATA
 
 RELEASES = Path(__file__).parent / "release"
 

@@ -4,9 +4,10 @@ import shutil
 import zlib
 
 import pytest
-from helpers import DATA, forbid_work, geometry, runs_of
+from helpers import forbid_work, runs_of
 from sage.misc.persist import dumps, load, loads, save
 from sage.rings.rational_field import QQ
+from samples import DATA, geometry
 
 from sage_eulerdata import (
     ConcavexBundle,

@@ -1,10 +1,11 @@
 from math import comb, factorial
 
 import pytest
-from helpers import agree, drawn, equals_graph_sum, random_bundle, seeded, uncached
+from helpers import agree, drawn, equals_graph_sum, random_bundle, uncached
 from sage.misc.misc_c import prod
 from sage.misc.sage_unittest import TestSuite as Suite
 from sage.rings.rational_field import QQ
+from samples import seeded
 
 from sage_eulerdata import ConcavexBundle, EulerData, MultiplicativeClass, StableMaps
 

@@ -11,15 +11,14 @@ from helpers import (
     engines_run,
     equals_graph_sum,
     fills_dimension,
-    mostly_nonzero,
     random_class,
     random_target_bundle,
-    seeded,
     uncached,
     values_in,
     without,
 )
 from sage.rings.rational_field import QQ
+from samples import mostly_nonzero, seeded
 
 from sage_eulerdata import ConcavexBundle, EulerData, MultiplicativeClass, StableMaps, Target
 
