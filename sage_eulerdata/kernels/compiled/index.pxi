@@ -15,13 +15,18 @@ cdef struct Index:
     int shift
 
 
+cdef inline size_t places_for(size_t count) noexcept nogil:
+    """A table that fits into the cache is kept emptier, so that most keys are in their place."""
+    return 2 * count + 6 * min(count, <size_t>512)
+
+
 cdef int clear_index(Index *index, size_t expected) except -1 nogil:
     """Empty the table. A small one uses only the start of its memory, which stays in the cache."""
     cdef size_t size = 16
     cdef int shift = 60
     if expected >> 31:  # the numbers have 32 bits
         no_memory()
-    while size < 2 * expected:
+    while size < places_for(expected):
         size *= 2
         shift -= 1
     if size > index.capacity:
@@ -63,7 +68,7 @@ cdef int refill(Index *index, const char *keys, size_t stride, size_t expected) 
 
 
 cdef inline int make_room(Index *index, const void *keys, size_t stride, size_t more) except -1 nogil:
-    """Keep the table at most half full, also after so many new keys."""
-    if 2 * (index.count + more) > index.size:
+    """Provide for so many new keys."""
+    if places_for(index.count + more) > index.size:
         refill(index, <const char *>keys, stride, index.count + index.count // 2 + more)
     return 0

@@ -24,7 +24,7 @@ cdef extern from "lanes.h" nogil:
 cdef enum:
     PAIRS_AT_ONCE = 256
     PAIRS_BETWEEN_POLLS = 1 << 20
-    CACHED_PLACES = 1 << 12
+    CACHED_ROWS = 1 << 12
 
 
 cdef struct Block:
@@ -125,44 +125,57 @@ cdef void free_sum(Sum *total) noexcept nogil:
 
 
 cdef int add_few_products(Worker *worker, Sum *total, Block a, Block b) except -1 nogil:
-    """Find the rows of all pairs first, so that the look-ups overlap, and then multiply."""
+    """
+    Find the rows of all pairs first, and then multiply.
+
+    The first look-ups take no branch, so they overlap. Only the pairs that they miss are probed.
+    """
     cdef Frame *frame = worker.frame
     cdef uint32_t rows[PAIRS_AT_ONCE]
-    cdef size_t i, j, k, count = 0, before = total.index.count
+    cdef uint32_t missed[PAIRS_AT_ONCE]  # i * PAIRS_AT_ONCE + j
+    cdef size_t i, j, k, miss, count = 0, misses = 0, before = total.index.count
     cdef size_t width = frame.moduli.width, stride = frame.stride, words = frame.words
     cdef const Key *left
     cdef const Key *right
     cdef Key *place
     cdef Key *head
-    cdef uint64_t first, left_first
+    cdef uint64_t first, left_first, differs
     cdef uint32_t second, left_second
     worker.pairs += a.count * b.count
     if worker.pairs > worker.next_poll:
         poll(worker)
     reserve(frame, total, a.count * b.count)
     cdef Index index = total.index  # a copy can stay in registers
-    cdef bint is_large = index.size > CACHED_PLACES
-    for i in range(a.count if is_large else 0):
-        left_first = (<const Key *>(a.heads + i * stride)).first
-        for j in range(b.count):
-            first = left_first + (<const Key *>(b.heads + j * stride)).first
-            prefetch(index.places + (first >> index.shift))
     for i in range(a.count):
         left = <const Key *>(a.heads + i * stride)
         left_first, left_second = left.first, left.second
         for j in range(b.count):
             right = <const Key *>(b.heads + j * stride)
             first, second = left_first + right.first, left_second + right.second
-            place = place_of(&index, first, second)
-            if not place.number:
-                head = <Key *>(total.heads + index.count * stride)
-                head[0] = Key(first, second, 0)
-                for k in range(words):
-                    words_of(head)[k] = words_of(left)[k] + words_of(right)[k]
-                occupy(&index, place, first, second)
-            rows[count] = place.number - 1
+            place = index.places + (first >> index.shift)
+            differs = (place.first ^ first) | (place.second ^ second)
+            rows[count] = (place.number - 1) | -<uint32_t>(differs != 0)
             count += 1
-    for k in range(count if is_large else 0):
+    count = 0
+    for i in range(a.count):
+        for j in range(b.count):
+            missed[misses] = i * PAIRS_AT_ONCE + j
+            misses += rows[count] >> 31
+            count += 1
+    for miss in range(misses):
+        i, j = missed[miss] // PAIRS_AT_ONCE, missed[miss] % PAIRS_AT_ONCE
+        left, right = <const Key *>(a.heads + i * stride), <const Key *>(b.heads + j * stride)
+        first, second = left.first + right.first, left.second + right.second
+        place = place_of(&index, first, second)
+        if not place.number:
+            head = <Key *>(total.heads + index.count * stride)
+            head[0] = Key(first, second, 0)
+            words_of(head)[0] = words_of(left)[0] + words_of(right)[0]
+            for k in range(1, words):
+                words_of(head)[k] = words_of(left)[k] + words_of(right)[k]
+            occupy(&index, place, first, second)
+        rows[i * b.count + j] = place.number - 1
+    for k in range(count if before > CACHED_ROWS else 0):
         prefetch(total.values + rows[k] * width)
     if index.count > before:
         memset(total.values + before * width, 0, 4 * (index.count - before) * width)
