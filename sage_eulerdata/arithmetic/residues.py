@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from functools import cache
 from math import isqrt
 from threading import Lock
 from typing import NamedTuple
@@ -56,6 +57,7 @@ class _OneThread:
 _one_thread = _OneThread()
 
 
+@cache
 def _prepare_heap() -> None:
     """
     Spare the temporaries their page faults, which take a fifth of a short run.

@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from typing import SupportsIndex
 
 import numpy as np
+from numpy.typing import NDArray
 
+from ..arithmetic.keys import groups_of, keys_of
 from ..arithmetic.types import Integers, VectorLike
 from ..geometry.complete_intersection import LARGEST_ENTRY, CompleteIntersection, Triples
 from ..geometry.curves import Curves
+from ..kernels.backend import kernel
 from ..runtime import limits
 from ..runtime.arguments import integer, integers, sequence, shown
 
@@ -17,10 +21,18 @@ Rows = Iterable[VectorLike]
 IntersectionNumbers = Mapping[tuple[int, int, int], SupportsIndex]
 
 
+def _array(value: object) -> NDArray[np.generic]:
+    """NumPy is slow on long lists of rows, and the kernel takes only those of plain integers."""
+    if type(value) is list and value and type(value[0]) in (list, tuple):
+        with suppress(TypeError, ValueError, OverflowError):
+            return kernel().rows_of(value, len(value[0]))
+    return np.array(value)
+
+
 def integer_array(value: object, name: str, dimensions: int, width: int | None = None) -> Integers:
     """Return integers as an array, whose rows have ``width`` entries if that is given."""
     try:
-        array = np.array(list(map(list, value.rows())) if hasattr(value, "rows") else value)
+        array = _array(list(map(list, value.rows())) if hasattr(value, "rows") else value)
     except (ValueError, TypeError):
         raise ValueError(f"the rows of {name} must have equal lengths") from None
     if array.dtype.kind == "b":
@@ -37,9 +49,9 @@ def integer_array(value: object, name: str, dimensions: int, width: int | None =
             f"q has {width} rows, one for each Picard generator, but {name} has vectors of length "
             f"{array.shape[-1]}"
         )
-    if abs(array).max() >= LARGEST_ENTRY:
+    if array.max() >= LARGEST_ENTRY or array.min() <= -LARGEST_ENTRY:
         raise ValueError(f"the entries of {name} must be below 2^20")
-    return array.astype(np.int64)
+    return array.astype(np.int64, copy=False)
 
 
 def _equations(charges: Integers, nefpart: object) -> Integers:
@@ -62,7 +74,8 @@ def _read_numbers(intnums: object, rank: int, fixed: int) -> Triples:
         )
     entries: Triples = {}
     for key, given in intnums.items():
-        triple = integers(key, "a key of intnums")
+        is_plain = type(key) is tuple and set(map(type, key)) == {int}
+        triple = key if is_plain else integers(key, "a key of intnums")
         if len(triple) != 3 or min(triple) < 0 or max(triple[fixed:]) >= rank:
             raise ValueError(
                 f"the key {triple} of intnums must be three indices from 0 to {rank - 1}"
@@ -101,7 +114,8 @@ def read_geometry(
     for beta in rows[(rows @ equations.T).min(axis=1) < 0][:1].tolist():
         name = "the anticanonical class" if len(equations) == 1 else "a part of nefpart"
         raise ValueError(f"{name} has a negative degree on the generator {tuple(beta)}")
-    curves = Curves(tuple(dict.fromkeys(map(tuple, rows.tolist()))), form)
+    groups = groups_of(keys_of(rows))
+    curves = Curves.of_rows(rows[np.sort(np.minimum.reduceat(groups.order, groups.starts))], form)
     numbers = _read_numbers(intnums, rank, fixed=int(dimension > 3))
     geometry = CompleteIntersection(charges, equations, curves, numbers)
     limits.require_memory("the intersection numbers", 64 * len(geometry.surfaces) * rank**2)

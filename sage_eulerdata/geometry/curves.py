@@ -14,11 +14,12 @@ from ..arithmetic.lattice import dot, independent_rows, times
 from ..arithmetic.types import CurveClass, Form, Integers
 from ..kernels.backend import kernel
 from ..runtime import limits
-from ..runtime.progress import steps
+from ..runtime.progress import Pace
 from . import cones, listing
 from .listing import Signs
 
 _LARGE_DEGREE, _DISTORTION = 16, Fraction(9, 8)
+_KEYS_AT_ONCE = 2**13
 _SHORT_LIST = 2**17  # needs no pace
 
 
@@ -39,6 +40,13 @@ class Curves:
                     f"{dot(grading, beta)}"
                 )
         return Curves(tuple(generators), grading)
+
+    @staticmethod
+    def of_rows(rows: Integers, grading: Form) -> Curves:
+        """Return the semigroup that the rows of an array generate."""
+        curves = Curves(tuple(kernel().tuples_of(rows)), grading)
+        vars(curves)["matrix"] = rows
+        return curves
 
     def degree(self, beta: CurveClass) -> int:
         return int(dot(self.grading, beta))
@@ -73,16 +81,25 @@ class Curves:
 
     def reduced(self, degree: int | None = None) -> Curves:
         """Return the same classes up to a degree, without the generators that are sums of two."""
-        degrees, keys = self.degrees, keys_of(self.matrix)
-        is_kept = degrees <= max(degree or degrees.max(), degrees.min())
-        index = KeySet(keys[is_kept])
-        for row in steps("the generators", np.argsort(degrees, kind="stable").tolist()):
-            higher = np.flatnonzero(is_kept & (degrees >= 2 * degrees[row]))
-            if not len(higher):
-                break
-            if is_kept[row]:
-                is_kept[higher[index.find(keys[higher] - keys[row]) >= 0]] = False
-        return Curves(tuple(self.generators[k] for k in np.flatnonzero(is_kept)), self.grading)
+        rows = np.flatnonzero(self.degrees <= max(degree or self.degrees.max(), self.lowest_degree))
+        rows = rows[np.argsort(self.degrees[rows], kind="stable")]
+        degrees, keys = self.degrees[rows], keys_of(self.matrix[rows])
+        index, start = KeySet(keys), 0
+        with Pace("the generators", int(degrees[-1]) // 2) as pace:
+            # Some of the lowest generators at a time are tried as the smaller summand.
+            while (higher := int(degrees.searchsorted(2 * degrees[start]))) < len(rows):
+                stop = start + _KEYS_AT_ONCE // (len(rows) - higher) + 1
+                stop = min(stop, int(degrees.searchsorted(degrees[start], "right")))
+                differences = (keys[higher:, None] - keys[start:stop]).reshape(-1, 2)
+                is_kept = np.ones(len(rows), bool)
+                is_kept[higher:] = (
+                    (index.find(differences) < 0).reshape(-1, stop - start).all(axis=1)
+                )
+                pace.reach(int(degrees[start]))
+                rows, degrees, keys, start = rows[is_kept], degrees[is_kept], keys[is_kept], stop
+                if start == len(rows):
+                    break
+        return Curves.of_rows(self.matrix[np.sort(rows)], self.grading)
 
     def coarsened(self, degree: int) -> tuple[Curves, int]:
         """

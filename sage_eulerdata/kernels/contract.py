@@ -122,7 +122,7 @@ class Kernel(Protocol):
         """
 
     def rows_of(self, vectors: list[CurveClass], length: int) -> Integers:
-        """Return tuples of this length as the rows of an array."""
+        """Return tuples or lists of so many integers as the rows of an array."""
 
     def tuples_of(self, rows: Integers) -> list[CurveClass]:
         """Invert :meth:`rows_of`."""

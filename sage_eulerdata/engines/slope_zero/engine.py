@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
+from itertools import compress
 from operator import itemgetter
 
 from ...arithmetic.lattice import to_sage
@@ -26,7 +27,7 @@ DESCENDANTS = Integrand(incidences=(-1,))
 
 
 def _quick_degree(rank: int) -> int:
-    return 250 if rank == 1 else max(2, 48 // rank**2 + 3 * (rank < 7))
+    return 250 if rank == 1 else 48 // rank**2 + (5 if rank < 13 else 3)
 
 
 class FromIntersectionNumbers(ModularEngine):
@@ -52,9 +53,11 @@ class FromIntersectionNumbers(ModularEngine):
 
     def read(self, values: Lifted) -> Numbers:
         # These stay Python's integers, since the caller need not have Sage.
-        terms = self.request.integrands
-        columns = (map(itemgetter(k), values.values()) for k in range(len(terms)))
-        return {term: dict(zip(values, column)) for term, column in zip(terms, columns)}
+        found = {}
+        for k, term in enumerate(self.request.integrands):
+            column = list(map(itemgetter(k), values.values()))
+            found[term] = dict(compress(zip(values, column), column))
+        return found
 
 
 class _OfBundle(ModularEngine):

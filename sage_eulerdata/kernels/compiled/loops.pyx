@@ -3,9 +3,12 @@
 """The compiled kernel. ``kernels/contract.py`` says what it computes."""
 
 cimport cython
+from cpython.list cimport PyList_CheckExact
+from cpython.long cimport PyLong_CheckExact
 from cpython.object cimport PyObject
 from cpython.ref cimport Py_INCREF
-from cpython.tuple cimport PyTuple_New, PyTuple_SET_ITEM
+from cpython.sequence cimport PySequence_Fast_GET_ITEM
+from cpython.tuple cimport PyTuple_CheckExact, PyTuple_New, PyTuple_SET_ITEM
 from libc.math cimport fabs
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.stdlib cimport free, qsort
@@ -23,6 +26,7 @@ from ..contract import (
     reciprocals_up_to,
     side_by_side,
 )
+from ..plain.tuples import rows_of as plain_rows_of
 
 cdef enum:
     # Less work is not worth waking other threads: so many terms, or terms times degrees.

@@ -7,13 +7,17 @@ cdef extern from "Python.h":
 def rows_of(list vectors not None, Py_ssize_t length):
     cdef int64_t[:, ::1] rows = np.empty((len(vectors), length), np.int64)
     cdef Py_ssize_t i, k
-    cdef tuple vector
     for i in range(rows.shape[0]):
         vector = vectors[i]
+        if not PyTuple_CheckExact(vector) and not PyList_CheckExact(vector):
+            return plain_rows_of(vectors, length)
         if len(vector) != length:
             raise ValueError(f"each class must have {length} entries")
         for k in range(length):
-            rows[i, k] = vector[k]
+            entry = <object>PySequence_Fast_GET_ITEM(vector, k)
+            if not PyLong_CheckExact(entry):  # its conversion could run code that changes a list
+                return plain_rows_of(vectors, length)
+            rows[i, k] = entry
     return rows.base
 
 

@@ -2,13 +2,19 @@
 
 from __future__ import annotations
 
+from itertools import chain
+from operator import index
+
 import numpy as np
 
 from ...arithmetic.types import CurveClass, Integers
 
 
 def rows_of(vectors: list[CurveClass], length: int) -> Integers:
-    return np.array(vectors, np.int64).reshape(len(vectors), length)
+    if any(len(vector) != length for vector in vectors):
+        raise ValueError(f"each class must have {length} entries")
+    entries = map(index, chain.from_iterable(vectors))
+    return np.fromiter(entries, np.int64, len(vectors) * length).reshape(len(vectors), length)
 
 
 def tuples_of(rows: Integers) -> list[CurveClass]:
