@@ -83,13 +83,13 @@ cdef class Peeling(Job):
     cdef object buffers
     cdef int64_t reached, low, high
 
-    def __init__(self, Ring ring, series, logarithms, forms):
+    def __init__(self, Ring ring, series, Ring narrow, logarithms, forms):
         cdef size_t k, count = len(logarithms)
         self.ring, self.series, self.known = ring, ring.own(series), ring.zero()
-        self.powers, self.forms = Powers(ring), checked_forms(forms, count, ring.packing.rank)
+        self.powers, self.forms = Powers(narrow, ring), checked_forms(forms, count, ring.packing.rank)
         self.slopes = <Layers *>piece(&ring.workers.arena, count * sizeof(Layers))
         for k in range(count):
-            self.slopes[k] = self.times_degree(ring.own(logarithms[k])).layers
+            self.slopes[k] = narrow.times_degree(logarithms[k]).layers
         self.depths = count + 1
         self.brackets = <Bracket *>new_block(ring.worker_count * self.depths, sizeof(Bracket))
         self.bracket_count = ring.worker_count * self.depths
@@ -115,19 +115,6 @@ cdef class Peeling(Job):
         for t in range(count):
             bracket.targets[t] = sums + t
         return 0
-
-    cdef Series times_degree(self, Series series):
-        cdef Worker *worker = self.ring.workers
-        cdef Series result = self.ring.zero()
-        cdef Block degree
-        cdef size_t k
-        cdef int64_t t
-        for k in range(series.layers.count):
-            t = series.layers.degrees[k]
-            self.ring.make_constant(&degree, t)
-            add_product(worker, &worker.sum, &degree, series.layers.blocks + t)
-            keep(worker, &worker.sum, result.layers.blocks + t)
-        return result.completed()
 
     cdef inline int add_times(
         self, Worker *worker, Sum **targets, int64_t low, Block terms, int64_t t, const Layers *power
@@ -156,7 +143,7 @@ cdef class Peeling(Job):
         cdef size_t k
         sort_entries(group.entries, group.count)
         while entry < end and not entry.number and not (end - 1).number:
-            self.add_times(worker, outer.targets, low, self.term_of(entry), entry.degree, &power.layers)
+            self.add_times(worker, outer.targets, low, self.term_of(entry), entry.degree, &power.tiled)
             entry += 1
         if entry == end:
             return 0
@@ -179,7 +166,7 @@ cdef class Peeling(Job):
         for t in range(lowest, top + 1):
             if inner.sums[t].index.count:
                 term = finished(worker.frame, inner.sums + t)
-                self.add_times(worker, outer.targets, low, term, t, &power.layers)
+                self.add_times(worker, outer.targets, low, term, t, &power.tiled)
         return 0
 
     cdef int do(self, Worker *worker, size_t task) except -1 nogil:

@@ -7,21 +7,30 @@ cdef struct Power:
     int64_t reached
     int64_t wanted
     Layers layers
+    Layers tiled  # with the residues once for each column
+
+
+cdef inline int start_with_one(Worker *worker, Layers *layers) except -1 nogil:
+    new_layers(&worker.arena, layers, worker.frame.degree)
+    layers.blocks[0] = worker.frame.one
+    note_degree(layers, 0)
+    return 0
 
 
 @cython.final
 cdef class Powers(Job):
     """Each task takes one power ``E^e`` further, by ``t E_t = e sum(s g_s E_(t-s))``."""
 
+    cdef Ring wide
     cdef Index index
     cdef Power *powers
     cdef size_t capacity
     cdef const int64_t[:, ::1] reciprocals
     cdef Block *scalars  # one for each thread
 
-    def __init__(self, Ring ring):
+    def __init__(self, Ring ring, Ring wide):
         cdef size_t k
-        self.ring = ring
+        self.ring, self.wide = ring, wide
         self.reciprocals = reciprocals_up_to(ring.frame.degree, ring.primes)
         self.scalars = <Block *>piece(&ring.workers.arena, ring.worker_count * sizeof(Block))
         for k in range(ring.worker_count):
@@ -49,9 +58,9 @@ cdef class Powers(Job):
             power = self.powers + count
             power.key, power.slopes, power.exponent = Key(first, factor, 0), slopes, exponent
             power.reached = power.wanted = 0
-            new_layers(&self.ring.workers.arena, &power.layers, self.ring.frame.degree)
-            power.layers.blocks[0] = self.ring.frame.one
-            note_degree(&power.layers, 0)
+            start_with_one(self.ring.workers, &power.layers)
+            if self.wide is not self.ring:
+                start_with_one(self.wide.workers, &power.tiled)
             number = occupy(&self.index, place_of(&self.index, first, factor), first, factor)
         self.powers[number - 1].wanted = max(self.powers[number - 1].wanted, reach)
         return number
@@ -67,4 +76,21 @@ cdef class Powers(Job):
                 prime = worker.frame.moduli.primes[k]
                 scalar[k] = power.exponent % prime * self.reciprocals[power.reached, k] % prime
             recur(worker, power.slopes, &power.layers, power.reached, scalar)
+            if self.wide is not self.ring:
+                self.tile(worker, power)
+        if self.wide is self.ring:
+            power.tiled = power.layers
+        return 0
+
+    cdef int tile(self, Worker *worker, Power *power) except -1 nogil:
+        cdef Block *block = power.tiled.blocks + power.reached
+        cdef size_t k, column, lanes = self.ring.lanes, width = self.wide.frame.moduli.width
+        block[0] = power.layers.blocks[power.reached]
+        cdef const int32_t *narrow = block.values
+        block.values = <int32_t *>zeroed_piece(&worker.arena, 4 * block.count * width)
+        for k in range(block.count):
+            for column in range(self.wide.lanes // lanes):
+                memcpy(block.values + k * width + column * lanes, narrow, 4 * lanes)
+            narrow += worker.frame.moduli.width
+        note_degree(&power.tiled, power.reached)
         return 0

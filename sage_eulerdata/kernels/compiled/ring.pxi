@@ -241,11 +241,22 @@ cdef class Ring:
                 recur(self.workers, &weights, &result.layers, t, minus_one.values)
         return result.completed()
 
+    cdef Series times_degree(self, Series series):
+        cdef Worker *worker = self.workers
+        cdef Series result = self.zero()
+        cdef Block degree
+        cdef size_t k
+        cdef int64_t t
+        for k in range(self.own(series).layers.count):
+            t = series.layers.degrees[k]
+            self.make_constant(&degree, t)
+            add_product(worker, &worker.sum, &degree, series.layers.blocks + t)
+            keep(worker, &worker.sum, result.layers.blocks + t)
+        return result.completed()
+
     def peeling(self, columns, logarithms, forms):
         ring, count = self, len(columns)
         if count > 1:  # in a ring that has each prime once for each column, they share the work
             ring = Ring(np.tile(self.primes, count), self.support, self.team)
             columns = [ring.series(*side_by_side([own.terms() for own in columns]))]
-            terms = [own.terms() for own in logarithms]
-            logarithms = [ring.series(classes, np.tile(rows, count)) for classes, rows in terms]
-        return Peeling(ring, columns[0], logarithms, forms)
+        return Peeling(ring, columns[0], self, logarithms, forms)
