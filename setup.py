@@ -45,7 +45,7 @@ setup(
             "sage_eulerdata.kernels.compiled.loops",
             [],
             include_dirs=[str(KERNEL)],
-            extra_compile_args=["-O3"],
+            extra_compile_args=["-O3", "-fopenmp-simd"],
             optional=True,
         )
     ],

@@ -1,14 +1,16 @@
 """Each modular kernel against its classical version, which works on lists of integers."""
 
+from contextlib import nullcontext
 from itertools import islice, product
 from math import factorial
 
 import numpy as np
 import pytest
-from samples import seeded
+from samples import seeded, without_compiler
 
 from sage_eulerdata.arithmetic import residues
 from sage_eulerdata.kernels import series
+from sage_eulerdata.kernels.plain import dense
 
 
 def classical_product(a, b, p):
@@ -70,11 +72,15 @@ def agrees(found, classical, *operands, primes):
     return values
 
 
-@pytest.fixture(params=[2, 5, series._LONG])
+@pytest.fixture(params=[2, series._LONG, "plain 5", "plain 80"])
 def any_method(request, monkeypatch):
-    """Give short series to the methods for long ones too, in several groups."""
-    monkeypatch.setattr(series, "_LONG", request.param)
-    monkeypatch.setattr(series, "_CACHE_BYTES", 2**12)
+    """Give short series to the methods for long ones too, in several groups, with each kernel."""
+    *is_plain, length = str(request.param).split()
+    for module in (series, dense):
+        monkeypatch.setattr(module, "_LONG", int(length))
+        monkeypatch.setattr(module, "_CACHE_BYTES", 2**12)
+    with without_compiler() if is_plain else nullcontext():
+        yield
 
 
 by_each_method = pytest.mark.usefixtures("any_method")

@@ -15,7 +15,7 @@ import pytest
 from samples import GEOMETRIES, geometry, rank_214, seeded, without_compiler
 
 from sage_eulerdata import compute_gv, compute_gw
-from sage_eulerdata.arithmetic.residues import primes_below
+from sage_eulerdata.arithmetic.residues import prime_bound, primes_below
 from sage_eulerdata.engines.slope_zero.problem import Problem
 from sage_eulerdata.geometry.curves import Curves
 from sage_eulerdata.geometry.listing import Signs
@@ -198,6 +198,19 @@ def test_table_products(rng):
     offsets = case.draws.integers(-4, 5, (rng.choice([1, 64, 200]), 3))
     found, expected = (k.table_products(case.primes, table, middles, offsets) for k in KERNELS)
     assert (found % case.primes == expected % case.primes).all()
+    return found.ravel().tolist()
+
+
+@by_each_instruction_set
+@seeded(6)
+def test_dense_products(rng):
+    length, columns, count = rng.choice([1, 7, 8, 9, 130]), rng.randint(1, 3), rng.randint(1, 20)
+    primes = np.array(list(islice(primes_below(prime_bound(length + 1)), count)), float)
+    draws = np.random.default_rng(rng.getrandbits(32))
+    a, b = primes // 2 - draws.integers(0, rng.choice([3, 10**7]), (2, length + 2, columns, count))
+    a, b = a[:, : rng.choice([1, columns])], np.array(b[:length], order=rng.choice("CF"))
+    found, expected = (kernel.dense_products(a, b, primes) for kernel in KERNELS)
+    assert (found % primes == expected % primes).all() and (abs(found) <= primes / 2 + 2).all()
     return found.ravel().tolist()
 
 

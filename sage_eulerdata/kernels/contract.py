@@ -112,6 +112,9 @@ class Kernel(Protocol):
         the generator's floors are none, or `i` and `j` with ``tolerated[i, j]``, perhaps `i = j`.
         """
 
+    def dense_products(self, a: Floats, b: Floats, primes: Floats) -> Floats:
+        """Return ``series.product``."""
+
     def table_products(
         self, primes: Integers, table: Floats | Integers, middles: Integers, offsets: Integers
     ) -> Integers:

@@ -209,11 +209,11 @@ class DenseAlgebra:
             primes = self.primes[owners, 0]
             factors = signed[owners].T.copy()  # (-1)^m / m!
             term = reduce(_times(own[1:], axis.derivative), primes)
-            times_g = kernels.ShortMultiplier(slope[1:], width, primes)
             # Horner's rule in 1/theta takes the terms as they come; its factor is undone below.
             total, sums = own.copy(), np.zeros(own.shape)
             for m in range(1, length - 1):
-                term = times_g(term[:-1])  # g^m theta F, from s^(m+1) on
+                # This is g^m theta F, from s^(m+1) on.
+                term = kernels.product(slope[1:], term[:-1], primes)
                 if m == 1:
                     total[2:] -= term
                 else:

@@ -33,6 +33,7 @@ cdef enum:
     LONG_SERIES = 2000
     LONG_STEP = 1000
 
+include "dispatch.pxi"
 include "memory.pxi"
 include "index.pxi"
 include "sums.pxi"
@@ -42,20 +43,6 @@ include "ring.pxi"
 include "powers.pxi"
 include "horner.pxi"
 include "listing.pxi"
+include "dense.pxi"
 include "tables.pxi"
 include "tuples.pxi"
-
-cdef const Loops *available[3]
-cdef int available_count = list_loops(available)
-cdef const Loops *chosen_loops = available[available_count - 1]
-
-
-def instruction_sets():
-    """Return those that this processor has. The last is the fastest, and in use at first."""
-    return [available[k].name.decode() for k in range(available_count)]
-
-
-def use_instructions(name):
-    """Choose the instruction set of the rings that are made from now on."""
-    global chosen_loops
-    chosen_loops = available[<int>instruction_sets().index(name)]

@@ -1,26 +1,5 @@
 # Terms, and the sum of products of terms in one degree: the innermost loop.
 
-cdef extern from "lanes.h" nogil:
-    enum: LANES
-
-    ctypedef struct Moduli:
-        const int32_t *primes
-        const float *inverses
-        size_t width
-
-    ctypedef struct Rows:
-        const int32_t *first
-        size_t count
-
-    ctypedef struct Loops:
-        const char *name
-        void (*add_products)(int32_t *, const uint32_t *, Rows, Rows, const Moduli *) noexcept nogil
-        int32_t (*reduce_row)(int32_t *, const Moduli *) noexcept nogil
-        void (*multiply_row)(int32_t *, const int32_t *, const Moduli *) noexcept nogil
-
-    int list_loops(const Loops **found)
-
-
 cdef enum:
     PAIRS_AT_ONCE = 256
     PAIRS_BETWEEN_POLLS = 1 << 20

@@ -1,8 +1,17 @@
 """The twin of the compiled kernel in plain Python. It serves where there is no compiler."""
 
+from .dense import dense_products
 from .listing import next_layer, tolerated_rows
 from .ring import Ring
 from .tables import table_products
 from .tuples import rows_of, tuples_of
 
-__all__ = ["Ring", "next_layer", "rows_of", "table_products", "tolerated_rows", "tuples_of"]
+__all__ = [
+    "Ring",
+    "dense_products",
+    "next_layer",
+    "rows_of",
+    "table_products",
+    "tolerated_rows",
+    "tuples_of",
+]
