@@ -79,8 +79,9 @@ class Case:
         spread = 3 if self.is_extreme else 2 * self.primes
         return (self.primes - self.draws.integers(0, spread, (count, len(self.primes)))) * 1.0
 
-    def terms(self, constant=0):
-        classes = self.classes[1:][self.draws.random(len(self.classes) - 1) < self.rng.random()]
+    def terms(self, constant=0, share=None):
+        share = share or self.rng.random()
+        classes = self.classes[1:][self.draws.random(len(self.classes) - 1) < share]
         residues = self.residues(len(classes) + 1)
         residues[0] = constant
         return np.vstack([self.classes[:1], classes]), residues
@@ -118,16 +119,18 @@ def random_forms(case, count):
 
 
 @by_each_instruction_set
-@seeded(6)
+@seeded(12)
 def test_products(rng):
     case = Case(rng, rng.choice([1, 9, 14]))
-    pairs = [(case.terms(1), case.terms()) for _ in range(rng.randint(1, 3))]
+    count, share = rng.randint(1, 3), rng.choice([None, 0.9])
+    sides = [[case.terms(k, share) for _ in range(count)] for k in (0, 1)]
 
-    def work(shop):
-        own = [(shop.ring.series(*a), shop.ring.series(*b)) for a, b in pairs]
-        return shop.ring.sum_of_products(own).terms()
+    def one_of_them(k):
+        return lambda shop: shop.ring.products(
+            *([shop.ring.series(*own) for own in side] for side in sides)
+        )[k].terms()
 
-    return case.compare(work)
+    return [value for k in range(count) for value in case.compare(one_of_them(k))]
 
 
 @by_each_instruction_set
@@ -184,7 +187,7 @@ def test_a_long_sum_of_the_largest_residues_is_exact():
     ring = compiled.Ring(primes, Support(np.ones(1, int), length, length), Team("a test"))
     classes = np.arange(length + 1)[:, None]
     half = ring.series(classes, np.tile(primes // 2 * 1.0, (length + 1, 1)))
-    found, residues = ring.sum_of_products([(half, half)]).terms()
+    found, residues = ring.products([half], [half])[0].terms()
     assert found.tolist() == classes.tolist()
     assert (residues % primes == (classes + 1) * ((primes // 2) ** 2 % primes) % primes).all()
 

@@ -7,7 +7,6 @@ from typing import NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 
-from ..arithmetic.keys import groups_of, keys_of
 from ..arithmetic.residues import factorials
 from ..arithmetic.types import CurveClass, Flags, Floats, Integers
 from ..runtime.threads import Team
@@ -70,7 +69,8 @@ class Ring(Protocol):
     def series(self, classes: Integers, residues: Floats) -> Series:
         """Return the series with these terms, whose classes all differ."""
 
-    def sum_of_products(self, pairs: Sequence[tuple[Series, Series]]) -> Series: ...
+    def products(self, lefts: Sequence[Series], rights: Sequence[Series]) -> list[Series]:
+        """Multiply each series on the left by the one on the right."""
 
     def combination(self, scalars: Floats, parts: Sequence[Series]) -> Series:
         """Return the sum of the parts, each times a row of residues."""
@@ -81,7 +81,11 @@ class Ring(Protocol):
     def peeling(
         self, columns: Sequence[Series], logarithms: Sequence[Series], forms: Integers
     ) -> Peeling:
-        """Take the `F` :func:`side_by_side`, the `g_r`, and the `D_r` as rows."""
+        """
+        Take some `F`, the `g_r`, and the `D_r` as rows.
+
+        A term of the answer has the residues of one `F` after those of another.
+        """
 
 
 class Layer(NamedTuple):
@@ -132,21 +136,6 @@ class Kernel(Protocol):
 
     def tolerated_rows(self, rows: Integers, tolerated: Flags) -> Flags:
         """Apply the same test with the floors 0."""
-
-
-def side_by_side(columns: Sequence[Terms]) -> Terms:
-    """Return the classes of all the columns, with the residues of one column after another."""
-    if len(columns) == 1:
-        return columns[0]
-    classes = np.vstack([own for own, _ in columns])
-    groups, rows = groups_of(keys_of(classes)), np.empty(len(classes), int)
-    rows[groups.order] = groups.starts.searchsorted(np.arange(len(classes)), "right") - 1
-    shape = len(groups.starts), len(columns), columns[0][1].shape[1]
-    joined, start = np.zeros(shape), 0
-    for k, (_, residues) in enumerate(columns):
-        joined[rows[start : start + len(residues)], k] = residues
-        start += len(residues)
-    return classes[groups.representatives], joined.reshape(shape[0], shape[1] * shape[2])
 
 
 def check_primes(primes: Integers, degree: int) -> None:

@@ -89,9 +89,10 @@ class Problem(ModularProblem):
         self.memory += 80 * self.chart.size * (len(self.chart.sizes) + 2) if self.chart else 0
 
     def bits(self) -> float:
+        if self.chart is None:  # the confirmation takes whole primes, and a second batch is dear
+            return self.expander.bits + 16
         # Where a further prime costs next to nothing, it saves a second batch.
-        is_tiny = not self.chart or self.chart.primes_at_once > _MOST_FIRST_PRIMES
-        return self.expander.bits + (32 if is_tiny else 0)
+        return self.expander.bits + 32 * (self.chart.primes_at_once > _MOST_FIRST_PRIMES)
 
     def batch_sizes(self, expected: int) -> tuple[int, int]:
         # Each batch pays for its tables again, so a short run has only one.

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import time
 from functools import partial
+from itertools import islice
 
 import numpy as np
 
@@ -51,7 +52,7 @@ class SparseAlgebra:
         return [self.ring.combination(ones, columns) for columns in zip(*parts)]
 
     def product(self, a: Columns, b: Columns) -> Columns:
-        return [self.ring.sum_of_products([pair]) for pair in zip(a * (len(b) // len(a)), b)]
+        return self.ring.products(a * (len(b) // len(a)), b)
 
     def quadratic(self, series: Columns, matrices: Floats) -> Columns:
         count, ring = len(series), self.ring
@@ -59,18 +60,19 @@ class SparseAlgebra:
         weights = modulo(self.primes, matrices * (2 * np.tri(count) - np.eye(count)))
         if 2 * matrices.shape[1] <= count + 1:
             images = (self.combined(series, form.swapaxes(1, 2)) for form in weights.swapaxes(0, 1))
-            return [ring.sum_of_products(list(zip(series, own))) for own in images]
+            ones = np.ones((count, len(self.primes)))
+            return [ring.combination(ones, ring.products(series, own)) for own in images]
         # Many forms share the products of the columns.
         rows, columns = np.nonzero(weights.any(axis=(0, 1)))
-        products = [ring.sum_of_products([(series[r], series[s])]) for r, s in zip(rows, columns)]
+        products = ring.products([series[r] for r in rows], [series[s] for s in columns])
         return self.combined(products, weights[:, :, rows, columns].swapaxes(1, 2))
 
     def quotients(self, tables: list[Table], denominator: Table) -> list[Columns]:
         parts, (divisor,) = list(map(self._series, tables)), self._series(denominator)
         if divisor.size == 1:
             return parts
-        inverse = [self.ring.inverse(divisor)]
-        return [self.product(inverse, part) for part in parts]
+        columns = iter(self.product([self.ring.inverse(divisor)], self.joined(parts)))
+        return [list(islice(columns, len(part))) for part in parts]
 
     def in_flat_coordinates(self, series: Columns, g: Columns, forms: Integers) -> Table:
         rank = len(self.workshop.support.grading)

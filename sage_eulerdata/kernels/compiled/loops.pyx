@@ -24,7 +24,6 @@ from ..contract import (
     check_support,
     checked_forms,
     reciprocals_up_to,
-    side_by_side,
 )
 from ..plain.tuples import rows_of as plain_rows_of
 
@@ -32,6 +31,7 @@ cdef enum:
     # Less work is not worth waking other threads: so many terms, or terms times degrees.
     LONG_SERIES = 2000
     LONG_STEP = 1000
+    FEW_TERMS = 100
 
 include "dispatch.pxi"
 include "memory.pxi"
@@ -40,6 +40,7 @@ include "sums.pxi"
 include "packing.pxi"
 include "jobs.pxi"
 include "ring.pxi"
+include "columns.pxi"
 include "powers.pxi"
 include "horner.pxi"
 include "listing.pxi"

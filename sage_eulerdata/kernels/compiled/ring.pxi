@@ -203,15 +203,20 @@ cdef class Ring:
         job.run(self.frame.degree + 1, terms > LONG_SERIES)
         return result.completed()
 
-    def sum_of_products(self, pairs):
-        cdef Products job = self.products_of(len(pairs))
-        cdef Series a, b
-        cdef size_t k, terms = 0
-        for k in range(job.pair_count):
-            a, b = self.own(pairs[k][0]), self.own(pairs[k][1])
-            job.factors[2 * k], job.factors[2 * k + 1] = a.layers, b.layers
-            terms += a.size + b.size
-        return self.finish(job, terms)
+    cdef Series product(self, Series a, Series b):
+        cdef Products job = self.products_of(1)
+        job.factors[0], job.factors[1] = a.layers, b.layers
+        return self.finish(job, a.size + b.size)
+
+    def products(self, lefts, rights):
+        if len(lefts) != len(rights):
+            raise ValueError("each product needs two factors")
+        lefts, rights = [self.own(a) for a in lefts], [self.own(b) for b in rights]
+        if len(lefts) < 2 or not (are_alike(lefts) and are_alike(rights)):
+            return [self.product(a, b) for a, b in zip(lefts, rights)]
+        cdef Ring wide = widened(self, len(lefts))
+        product = wide.product(joined(wide, lefts), joined(wide, rights))
+        return [column_of(self, product, k) for k in range(len(lefts))]
 
     def combination(self, scalars, parts):
         cdef const double[:, :] values = self.rows(scalars, len(parts))
@@ -255,8 +260,7 @@ cdef class Ring:
         return result.completed()
 
     def peeling(self, columns, logarithms, forms):
-        ring, count = self, len(columns)
-        if count > 1:  # in a ring that has each prime once for each column, they share the work
-            ring = Ring(np.tile(self.primes, count), self.support, self.team)
-            columns = [ring.series(*side_by_side([own.terms() for own in columns]))]
-        return Peeling(ring, columns[0], self, logarithms, forms)
+        columns = [self.own(series) for series in columns]
+        cdef Ring wide = widened(self, len(columns)) if len(columns) > 1 else self
+        series = columns[0] if wide is self else joined(wide, columns)
+        return Peeling(wide, series, self, logarithms, forms)

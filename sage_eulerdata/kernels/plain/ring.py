@@ -23,7 +23,6 @@ from ..contract import (
     check_primes,
     check_support,
     checked_forms,
-    side_by_side,
 )
 from .horner import Peeling
 from .layers import Arithmetic, Layer, Layers, pairs_in_degree
@@ -105,7 +104,10 @@ class Ring:
                 layers.setdefault(t, {})[key] = value
         return Series(self, layers)
 
-    def sum_of_products(self, pairs: Sequence[tuple[Series, Series]]) -> Series:
+    def products(self, lefts: Sequence[Series], rights: Sequence[Series]) -> list[Series]:
+        return [self._sum_of_products([pair]) for pair in zip(lefts, rights, strict=True)]
+
+    def _sum_of_products(self, pairs: Sequence[tuple[Series, Series]]) -> Series:
         layers = {}
         for t in range(self._degree + 1):
             own = (pair for a, b in pairs for pair in pairs_in_degree(a.layers, b.layers, t))
@@ -115,7 +117,7 @@ class Ring:
 
     def combination(self, scalars: Floats, parts: Sequence[Series]) -> Series:
         constants = (Series(self, {0: {0: value}}) for value in self._values(scalars))
-        return self.sum_of_products(list(zip(constants, parts)))
+        return self._sum_of_products(list(zip(constants, parts)))
 
     def inverse(self, series: Series) -> Series:
         layers = {0: {0: 1}}
@@ -145,7 +147,10 @@ class Columns:
     peelings: list[Peeling]
 
     def layer(self, t: int) -> Terms:
-        return side_by_side([self.ring.terms(own.layer(t)) for own in self.peelings])
+        layers = [own.layer(t) for own in self.peelings]
+        keys = set().union(*layers)
+        classes, residues = zip(*(self.ring.terms({k: a.get(k, 0) for k in keys}) for a in layers))
+        return classes[0], np.hstack(residues)
 
     def subtract(self, first: int, high: int) -> None:
         for own in self.peelings:
