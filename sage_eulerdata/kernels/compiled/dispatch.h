@@ -1,6 +1,7 @@
 /* Each vector loop is written once, compiled for every instruction set, and chosen at run time. */
 #include <stddef.h>
 #include <stdint.h>
+#include <string.h>
 
 #define INLINE static inline __attribute__((always_inline))
 

@@ -23,32 +23,27 @@ INLINE int32_t plus_product(int32_t sum, int32_t a, int32_t b, int32_t prime, fl
     return (int32_t)((uint32_t)sum + (uint32_t)a * (uint32_t)b - (uint32_t)quotient * (uint32_t)prime);
 }
 
-INLINE void add_product(int32_t *restrict sum, const int32_t *restrict a, const int32_t *restrict b,
-                        const int32_t *restrict primes, const float *restrict inverses) {
-#pragma GCC unroll 1 /* unrolling would come before vectorizing, and prevent it */
-    for (int k = 0; k < LANES; k++)
-        sum[k] = plus_product(sum[k], a[k], b[k], primes[k], inverses[k]);
-}
-
-INLINE void add_products_of_width(int32_t *sums, const uint32_t *places, Rows a, Rows b,
-                                  const int32_t *primes, const float *inverses, size_t width) {
-    for (size_t i = 0; i < a.count; i++) {
-        const int32_t *left = a.first + i * width;
-        for (size_t j = 0; j < b.count; j++) {
-            const int32_t *right = b.first + j * width;
-            int32_t *sum = sums + (size_t)*places++ * width;
-            for (size_t k = 0; k < width; k += LANES)
-                add_product(sum + k, left + k, right + k, primes + k, inverses + k);
+/* Add a[i] * b[j] to the row of sums that the next of the places names, for all i and j. */
+INLINE void add_products(int32_t *restrict sums, const uint32_t *restrict places, Rows a, Rows b,
+                         const Moduli *m) {
+    const size_t width = m->width;
+    for (size_t i = 0; i < a.count; i++, places += b.count) {
+        for (size_t start = 0; start < width; start += LANES) {
+            /* These copies stay in registers. */
+            int32_t left[LANES], primes[LANES];
+            float inverses[LANES];
+            memcpy(left, a.first + i * width + start, sizeof left);
+            memcpy(primes, m->primes + start, sizeof primes);
+            memcpy(inverses, m->inverses + start, sizeof inverses);
+            const int32_t *right = b.first + start;
+            for (size_t j = 0; j < b.count; j++, right += width) {
+                int32_t *sum = sums + start + places[j] * width;
+#pragma omp simd
+                for (int k = 0; k < LANES; k++)
+                    sum[k] = plus_product(sum[k], left[k], right[k], primes[k], inverses[k]);
+            }
         }
     }
-}
-
-/* Add a[i] * b[j] to the row of sums that the next of the places names, for all i and j. */
-INLINE void add_products(int32_t *sums, const uint32_t *places, Rows a, Rows b, const Moduli *m) {
-    if (m->width == LANES)
-        add_products_of_width(sums, places, a, b, m->primes, m->inverses, LANES);
-    else
-        add_products_of_width(sums, places, a, b, m->primes, m->inverses, m->width);
 }
 
 /* Return the residue of size just over p/2 at most, of a sum below 16p. */
@@ -60,7 +55,7 @@ INLINE void multiply_row(int32_t *restrict row, const int32_t *restrict factor, 
     const int32_t *restrict primes = m->primes;
     const float *restrict inverses = m->inverses;
     for (size_t start = 0; start < m->width; start += LANES) {
-#pragma GCC unroll 1
+#pragma omp simd
         for (size_t k = start; k < start + LANES; k++)
             row[k] = smallest(plus_product(0, row[k], factor[k], primes[k], inverses[k]), primes[k],
                               inverses[k]);
@@ -73,7 +68,7 @@ INLINE int32_t reduce_row(int32_t *restrict row, const Moduli *m) {
     const float *restrict inverses = m->inverses;
     int32_t bits = 0;
     for (size_t start = 0; start < m->width; start += LANES) {
-#pragma GCC unroll 1
+#pragma omp simd reduction(| : bits)
         for (size_t k = start; k < start + LANES; k++)
             bits |= row[k] = smallest(row[k], primes[k], inverses[k]);
     }
