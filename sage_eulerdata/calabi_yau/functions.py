@@ -19,6 +19,7 @@ from ..invariants.pipeline import answer
 from ..kernels.backend import kernel
 from ..runtime.arguments import integer
 from ..runtime.interrupts import guarded
+from ..runtime.limits import without_collection
 from ..runtime.parallel import checked_executor
 from ..runtime.threads import using_threads
 from ..storage.checkpoints import checkpoints
@@ -64,9 +65,10 @@ def _invariants(
     audit.warn(is_listing=not selection.tops)
     # Without a fan, the numbers are Python's own.
     columns = [cast(dict[CurveClass, Number], found[term]) for term in terms]
-    if not without_covers:
-        columns = [dict(zip(own, map(Fraction, own.values()))) for own in columns]
-    return _labelled(geometry, columns)
+    with without_collection():
+        if not without_covers:
+            columns = [dict(zip(own, map(Fraction, own.values()))) for own in columns]
+        return _labelled(geometry, columns)
 
 
 def _labelled(

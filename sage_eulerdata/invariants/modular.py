@@ -209,6 +209,7 @@ class _Driver:
                 )
         return found
 
+    @limits.without_collection()
     def _lift(self, table: Table, digits: Digits, top: int) -> None:
         """Put the confirmed degrees of a table, which is complete up to ``top``, into the run."""
         if (confirmed := digits.confirmed_length()) < 0:

@@ -6,9 +6,12 @@ The limits on time and memory, and refusals that rest on a lower bound.
 
 from __future__ import annotations
 
+import gc
 import math
 import os
 import resource
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple, SupportsFloat
 
@@ -182,3 +185,15 @@ def require(task: str, operations: float = 0, memory: float = 0) -> None:
 def require_items(task: str, count: float) -> None:
     """Refuse a task that builds and keeps at least so many Python objects."""
     require(task, operations=10 * count, memory=48 * count)
+
+
+@contextmanager
+def without_collection() -> Iterator[None]:
+    """Pause the search for cycles, which would visit all of Sage while a long result is built."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()

@@ -10,6 +10,7 @@ from __future__ import annotations
 import time
 from functools import partial
 from itertools import islice
+from math import comb
 
 import numpy as np
 
@@ -21,6 +22,7 @@ from ..interface import Report, Table, concatenated
 
 Columns = list[Series]
 _REPORT_INTERVAL, _LONG_LAYER = 0.5, 5000
+_DEEP = 4  # a series in h variables has comb(4h, h) terms at degree 3h
 
 
 class SparseAlgebra:
@@ -74,11 +76,25 @@ class SparseAlgebra:
         columns = iter(self.product([self.ring.inverse(divisor)], self.joined(parts)))
         return [list(islice(columns, len(part))) for part in parts]
 
+    def _in_one_coordinate(self, series: Columns, g: Series, form: Integers) -> Columns:
+        r"""Write the columns in the coordinates `q^\beta \exp(g)^{D \cdot \beta}`, for one `D`."""
+        layers = self.workshop.flat_layers(series, [g], form[None])
+        classes, residues = map(np.vstack, zip(*(terms for _, terms in layers)))
+        return [self.ring.series(classes, own) for own in np.hsplit(residues, len(series))]
+
+    def _is_dense_and_deep(self, series: Columns, g: Columns) -> bool:
+        """Return whether changing one coordinate at a time is cheaper than Horner's rule."""
+        is_dense = 3 * g[-1].size > 2 * max(own.size for own in series)
+        return is_dense and g[-1].size > comb(_DEEP * len(g), len(g))
+
     def in_flat_coordinates(self, series: Columns, g: Columns, forms: Integers) -> Table:
-        rank = len(self.workshop.support.grading)
         # The longest factors go outermost, where most classes share them.
         order = sorted(range(len(g)), key=lambda r: -g[r].size)
-        layers = self.workshop.flat_layers(series, [g[r] for r in order], forms[order, :rank])
+        g, forms = [g[r] for r in order], forms[order, : len(self.workshop.support.grading)]
+        for _ in range(len(g) - 1 if self._is_dense_and_deep(series, g) else 0):
+            both = self._in_one_coordinate(series + g[1:], g[0], forms[0])
+            series, g, forms = both[: len(series)], both[len(series) :], forms[1:]
+        layers = self.workshop.flat_layers(series, g, forms)
         waiting: list[Terms] = []
         due = time.perf_counter() + _REPORT_INTERVAL
 

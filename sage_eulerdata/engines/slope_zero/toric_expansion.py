@@ -146,6 +146,35 @@ class ToricExpansion:
         table, moduli = np.hstack(tables).T, primes[:, 0].astype(int)
         return kernel().table_products(moduli, table, middles, self.degrees).T.astype(float)
 
+    def _linear(self, constants: Floats, sums: Floats, primes: Floats) -> list[Table]:
+        """Return each chosen form's series. ``sums`` is the `u` of :meth:`_without_zeros`."""
+        none = self.ends[0]
+        scale = np.array([[[pow(self.denominator, -1, int(p))]] for p in primes[:, 0]], float)
+        in_columns = modulo(primes, modulo(primes, scale) * self._numerators.modulo(primes))
+        slopes = modulo(primes, constants[:, :none] * matrix_products(primes, sums, in_columns))
+        tables = []
+        for k, r in enumerate(self.columns):
+            own = slice(self.ends[r], self.ends[r + 1])
+            classes = np.vstack([self.classes[:none], self.classes[own]])
+            tables.append(Table(classes, np.hstack([slopes[..., k : k + 1], constants[:, own]])))
+        return tables
+
+    def _without_zeros(
+        self, pairings: Floats, sums: Floats, squares: Floats, primes: Floats
+    ) -> Floats:
+        r"""Return `(\sum B_{ij} u_i u_j - \sum B_{ii} v_i) / 2`, with `u, v = \mu h_1, \mu h_2`."""
+        count, size = pairings.shape[1:3]
+        if 2 * count > size:  # many pairings share the products
+            i, j = np.triu_indices(size)
+            weights = modulo(primes, pairings[..., i, j] * np.where(i < j, 2, 1)).swapaxes(1, 2)
+            total = matrix_products(primes, modulo(primes, sums[..., i] * sums[..., j]), weights)
+        else:
+            images = (matrix_products(primes, sums, own) for own in pairings.swapaxes(0, 1))
+            total = modulo(primes, np.dstack([np.einsum("pkj,pkj->pk", a, sums) for a in images]))
+        diagonals = pairings.diagonal(axis1=2, axis2=3).swapaxes(1, 2)
+        total -= matrix_products(primes, squares, diagonals)
+        return modulo(primes, total * ((primes[..., None] + 1) / 2))
+
     def __call__(self, primes: Floats) -> Expansion:
         factorial = factorials(self.largest_factor, primes)
         constants = self._constants(factorial, primes)[..., None]
@@ -154,39 +183,25 @@ class ToricExpansion:
         h_2 = reduce(reduce(factorial.reciprocals**2, primes).cumsum(axis=1) - 1, primes)
 
         none, one = self.ends[0], self.ends[-1]  # of the classes with no zero, and with one
-        exponents = RationalTable(self.exponents[:, None]).modulo(primes)
+        exponents = RationalTable(self.exponents[None]).modulo(primes)
         sizes = np.where(self.degrees[:one] < 0, -self.degrees[:one] - 1, self.degrees[:one])
-        sums = h_1.take(sizes[:none], axis=1)
-        scale = np.array([[[pow(self.denominator, -1, int(p))]] for p in primes[:, 0]], float)
-        in_columns = modulo(
-            primes, modulo(primes, exponents * scale) * self._numerators.modulo(primes)
+        sums, squares = (
+            modulo(primes, h.take(sizes[:none], axis=1) * exponents) for h in (h_1, h_2)
         )
-        slopes = modulo(primes, constants[:, :none] * matrix_products(primes, sums, in_columns))
-        linear = []
-        for k, r in enumerate(self.columns):
-            own = slice(self.ends[r], self.ends[r + 1])
-            classes = np.vstack([self.classes[:none], self.classes[own]])
-            linear.append(Table(classes, np.hstack([slopes[..., k : k + 1], constants[:, own]])))
-
+        pairings = between(self.forms, self.pairings, primes)
         higher = np.empty((len(primes), len(self.classes), self.pairings.shape[0]))
-        for k, pairing in enumerate(between(self.forms, self.pairings, primes).swapaxes(0, 1)):
-            weighted = modulo(primes, exponents * pairing)
-            images = modulo(
-                primes, matrix_products(primes, sums, weighted) * exponents.swapaxes(1, 2)
-            )
-            squares = weighted.diagonal(axis1=1, axis2=2)[..., None]
-            curvature = matrix_products(primes, h_2.take(sizes[:none], axis=1), squares)[..., 0]
-            doubled = reduce(np.einsum("pkj,pkj->pk", images, sums) - curvature, primes)
-            higher[:, :none, k] = reduce(doubled * ((primes + 1) / 2), primes)
-            for r in np.flatnonzero(np.diff(self.ends)).tolist():
-                own = slice(self.ends[r], self.ends[r + 1])
-                products = h_1.take(sizes[own], axis=1) @ weighted[:, :, r, None]
-                higher[:, own, k] = reduce(products[..., 0], primes)
-            higher[:, one:, k] = pairing[:, self.first_zero[one:], self.last_zero[one:]]
+        higher[:, :none] = self._without_zeros(pairings, sums, squares, primes)
+        for r in np.flatnonzero(np.diff(self.ends)).tolist():
+            own = slice(self.ends[r], self.ends[r + 1])
+            weights = modulo(primes, pairings[:, :, r] * exponents).swapaxes(1, 2)
+            higher[:, own] = matrix_products(primes, h_1.take(sizes[own], axis=1), weights)
+        places = self.first_zero[one:] * len(self.forms) + self.last_zero[one:]
+        by_pair = pairings.reshape(*pairings.shape[:2], -1).swapaxes(1, 2)
+        higher[:, one:] = by_pair.take(places, axis=1)
         higher *= constants
         return Expansion(
             Table(self.classes[:none], constants[:, :none]),
-            linear,
+            self._linear(constants, sums, primes),
             Table(self.classes, modulo(primes, higher)),
             self.forms[self.columns],
         )
