@@ -14,6 +14,7 @@ from itertools import compress, product
 from math import prod
 
 import numpy as np
+from numpy.random import default_rng
 from numpy.typing import NDArray
 
 from ..arithmetic.covers import roots
@@ -38,7 +39,7 @@ class Phase:
     def __init__(self, charges: Integers) -> None:
         counts, rank = Counter(map(tuple, charges.T.tolist())), len(charges)
         self.columns, self.copies = np.array(list(counts)), np.array(list(counts.values()))
-        self.choices = np.random.default_rng(0)
+        self.choices = default_rng(0)
         basis, triangle = np.linalg.qr(self.columns.astype(float), "complete")
         diagonal = abs(triangle.diagonal())
         self.has_full_rank = len(diagonal) == rank and diagonal.min() > _ZERO
