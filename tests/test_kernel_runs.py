@@ -3,6 +3,7 @@
 import signal
 import threading
 import traceback
+import weakref
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_context
 
@@ -15,6 +16,7 @@ from sage_eulerdata.engines.slope_zero.problem import Problem
 from sage_eulerdata.invariants import modular, pipeline
 from sage_eulerdata.kernels import backend
 from sage_eulerdata.runtime import progress, threads
+from sage_eulerdata.runtime.limits import without_collection
 from sage_eulerdata.storage.checkpoints import read_file
 
 H9 = geometry("ks_h9")[1]
@@ -154,3 +156,13 @@ def test_the_bar_moves_within_one_batch(monkeypatch):
     monkeypatch.setattr(progress.Pace, "show", lambda pace, done: shown.append(done / pace.total))
     compute_gv(**H9, max_deg=12)
     assert len(set(shown)) > 5 and 0 <= min(shown) < 0.5 and max(shown) <= 1
+
+
+@pytest.mark.parametrize("name", ["ks_h9", "cy4_P1111812"])
+def test_a_run_frees_its_series_without_the_collector(name, monkeypatch):
+    teams, honest = weakref.WeakSet(), threads.Team.__enter__
+    monkeypatch.setattr(threads.Team, "__enter__", lambda team: teams.add(team) or honest(team))
+    monkeypatch.setattr(Problem, "_cheaper_chart", lambda problem, forms: None)
+    with without_collection():
+        assert compute_gv(**geometry(name)[1], max_deg=9, threads=2)
+        assert not teams  # a ring keeps its team alive

@@ -11,7 +11,6 @@ from ..runtime.arguments import warn
 from . import plain
 from .contract import Kernel
 
-
 with suppress(ImportError):  # now, so that the first call does not pay for it
     import_module(".compiled.loops", __package__)
 

@@ -12,11 +12,22 @@ from ..arithmetic.types import Integers
 from ..runtime.progress import Pace
 from ..runtime.threads import Team
 from .backend import kernel
-from .contract import Ring, Series, Support, Terms
+from .contract import Peeling, Ring, Series, Support, Terms
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 _SHARE_OF_THE_FIRST_PART = 0.75
+
+
+def _solved(peeling: Peeling, degrees: list[int]) -> Iterator[tuple[int, Terms]]:
+    """The more degrees are subtracted at once, the more factors their classes share."""
+    if len(degrees) == 1:
+        yield degrees[0], peeling.layer(degrees[0])
+        return
+    cut = int(len(degrees) * _SHARE_OF_THE_FIRST_PART)
+    yield from _solved(peeling, degrees[:cut])
+    peeling.subtract(degrees[0], degrees[-1])
+    yield from _solved(peeling, degrees[cut:])
 
 
 class Workshop(NamedTuple):
@@ -32,19 +43,8 @@ class Workshop(NamedTuple):
     ) -> Iterator[tuple[int, Terms]]:
         """Yield each degree with its terms; see ``contract.Peeling``."""
         peeling = self.ring.peeling(columns, logarithms, forms)
-
-        def solved(degrees: list[int]) -> Iterator[tuple[int, Terms]]:
-            """The more degrees are subtracted at once, the more factors their classes share."""
-            if len(degrees) == 1:
-                yield degrees[0], peeling.layer(degrees[0])
-                return
-            cut = int(len(degrees) * _SHARE_OF_THE_FIRST_PART)
-            yield from solved(degrees[:cut])
-            peeling.subtract(degrees[0], degrees[-1])
-            yield from solved(degrees[cut:])
-
         with Pace(self.team.task, self.degrees[-1]) as pace:
-            for t, terms in solved(self.degrees):
+            for t, terms in _solved(peeling, self.degrees):
                 yield t, terms
                 pace.reach(t)
 
