@@ -86,9 +86,11 @@ cdef inline int reserve(const Frame *frame, Sum *total, size_t more) except -1 n
     cdef size_t count = total.index.count
     make_room(&total.index, total.heads, frame.stride, more)
     if count + more > total.capacity:
-        enlarge(<void **>&total.heads, count, 2 * count + more, frame.stride)
-        enlarge(<void **>&total.values, count, 2 * count + more, 4 * frame.moduli.width)
-        total.capacity = 2 * count + more
+        # Pages that are never touched cost nothing, and each move touches new ones.
+        more += (4 if count > CACHED_ROWS else 2) * count
+        enlarge(<void **>&total.heads, count, more, frame.stride)
+        enlarge(<void **>&total.values, count, more, 4 * frame.moduli.width)
+        total.capacity = more
     return 0
 
 
@@ -125,6 +127,11 @@ cdef int add_few_products(Worker *worker, Sum *total, Block a, Block b) except -
         poll(worker)
     reserve(frame, total, a.count * b.count)
     cdef Index index = total.index  # a copy can stay in registers
+    for i in range(a.count if before > CACHED_ROWS else 0):
+        left_first = (<const Key *>(a.heads + i * stride)).first
+        for j in range(b.count):
+            first = left_first + (<const Key *>(b.heads + j * stride)).first
+            prefetch(index.places + (first >> index.shift))
     for i in range(a.count):
         left = <const Key *>(a.heads + i * stride)
         left_first, left_second = left.first, left.second
