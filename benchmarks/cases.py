@@ -16,12 +16,13 @@ import time
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor, ProcessPoolExecutor
 from importlib import import_module
+from itertools import cycle, islice
 from multiprocessing import get_context
 from types import SimpleNamespace
 from unittest.mock import patch
 
 from .formulas import configuration
-from .published import read_geometry
+from .published import rank_214, read_geometry
 from .values import Key, Label, encoded, terms
 
 #: Numbers or polynomials with their labels. A generator is read only after the clock has stopped.
@@ -30,6 +31,8 @@ Work = Callable[[], Results]
 #: At these torus weights the generic terms are compared with the linear system's.
 WEIGHTS = [2, 13, 97, 701, 5003]
 TABLE_5_1 = range(6, 11)
+#: The geometries of a scan take turns, each with its degree.
+SCANNED = [("P11222", 6), ("P112812", 5), ("tetraquadric", 3), ("ks_h5_113", 4), ("ks_h7", 3)]
 
 
 def cygv(summands: list[int], degree: int) -> Work:
@@ -51,10 +54,34 @@ def file_arguments(name: str) -> dict[str, object]:
     return {**arguments, "intnums": {tuple(row[:3]): row[3] for row in entry["intnums"]}}
 
 
-def from_file(package: str, name: str, degree: int) -> Work:
+def from_file(package: str, name: str, degree: int, **options: int) -> Work:
     """``compute_gv`` of either package."""
     compute_gv, arguments = import_module(package).compute_gv, file_arguments(name)
-    return lambda: sorted(compute_gv(**arguments, max_deg=degree))
+    return lambda: compute_gv(**arguments, max_deg=degree, **options)
+
+
+def at_rank_214(package: str) -> Work:
+    """Some chosen curves, by either package."""
+    compute_gv, (arguments, _) = import_module(package).compute_gv, rank_214()
+    return lambda: compute_gv(**arguments)
+
+
+def scan(package: str, count: int) -> Work:
+    """Many calls on small geometries, by either package."""
+    compute_gv = import_module(package).compute_gv
+    calls = [{**file_arguments(name), "max_deg": degree} for name, degree in SCANNED]
+    return lambda: [
+        ((k, beta), n)
+        for k, arguments in enumerate(islice(cycle(calls), count))
+        for beta, n in compute_gv(**arguments)
+    ]
+
+
+def first_call() -> Work:
+    """The import without Sage, and the quintic to degree 2."""
+    sys.modules.update(dict.fromkeys(["sage", "cysignals"]))
+    arguments = [[1]], [1], [[1] * 5], {(0, 0, 0): 5}
+    return lambda: import_module("sage_eulerdata").compute_gv(*arguments, max_deg=2)
 
 
 def of_configuration(route: str, degree: int) -> Work:
@@ -247,6 +274,10 @@ def main(case: str) -> None:
         name, numbers = str(numbers[1]), numbers[2:]
     if name in ("configuration", "bicubic_class"):
         work = (of_configuration if name == "configuration" else bicubic_class)(*numbers)
+    elif name in ("rank214", "scan", "import"):
+        work = {"rank214": at_rank_214, "scan": scan, "import": first_call}[name](*numbers)
+    elif name == "threads":
+        work = from_file("sage_eulerdata", *numbers[:2], threads=numbers[2])
     elif name == "cygv":
         work = cygv(numbers[1:], numbers[0])
     elif name == "unchecked_file":
@@ -256,8 +287,11 @@ def main(case: str) -> None:
     else:
         work = singular(*numbers) if name == "singular" else ours(name, *numbers)
     if hasattr(os, "sched_setaffinity"):
-        cores = sorted(os.sched_getaffinity(0))
-        os.sched_setaffinity(0, cores[-numbers[1] :] if name.startswith("parallel") else cores[-1:])
+        cores, is_parallel = (
+            sorted(os.sched_getaffinity(0)),
+            name.startswith(("parallel", "threads")),
+        )
+        os.sched_setaffinity(0, cores[-numbers[-1] :] if is_parallel else cores[-1:])
     start = time.perf_counter()
     results = work()
     seconds = time.perf_counter() - start

@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cache, partial
+from itertools import cycle, islice
+from operator import mul
 
 from . import measurement, published
-from .cases import TABLE_5_1, parsed
+from .cases import SCANNED, TABLE_5_1, parsed
 from .comparison import Check
 from .formulas import bicubic, classical, one_parameter, tree_sum
 from .values import Key, Values
@@ -78,6 +80,25 @@ def _quintic_number(d: int) -> Check:
     return _published(published.Known(source, {(d,): value}))
 
 
+def _deep(name: str, degree: int) -> list[Check]:
+    deep = published.read_geometry(name).get("deep")
+    if not deep or deep["degree"] != degree:
+        return []
+    expected = {(0,): deep["count"], (1,): deep["checksum"]}
+    return [
+        Check(f"the checksum of {deep['source']}", lambda: expected, summary=published.checksum)
+    ]
+
+
+def _scan(count: int) -> Values:
+    values = {}
+    for k, (name, degree) in enumerate(islice(cycle(SCANNED), count)):
+        grading = published.read_geometry(name)["grading_vector"]
+        known = published.of_geometry(name).values.items()
+        values |= {(k, *beta): n for beta, n in known if sum(map(mul, grading, beta)) <= degree}
+    return values
+
+
 def _table() -> Check:
     rows = {k: published.find("values", "chern", n=4, bundle=[k]) for k in TABLE_5_1}
     values = {(k, d, (k - 5) * d): v for k, row in rows.items() for (d,), v in row.values.items()}
@@ -124,8 +145,14 @@ def checks_of(case: str) -> list[Check]:
             | ("file" | "cygv_file" | "unchecked_file", "bicubic", degree)
         ):
             return [_bicubic(degree)]
-        case ("file" | "cygv_file" | "unchecked_file", geometry, _):
-            return [_published(published.of_geometry(geometry))]
+        case ("file" | "cygv_file" | "unchecked_file" | "threads", geometry, degree, *_):
+            return [_published(published.of_geometry(geometry)), *_deep(geometry, degree)]
+        case ("rank214", _):
+            return [_published(published.rank_214()[1])]
+        case ("scan", _, count):
+            return [Check("tests/data", partial(_scan, count))]
+        case ("import",):
+            return checks_of("threefold:2:5")
         case ("chern", k, degree):
             return [_trees("P4", (k,), "chern", degree)]
         case ("todd", degree):

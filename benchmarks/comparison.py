@@ -16,6 +16,8 @@ class Check(NamedTuple):
     expected: Callable[[], Values]
     is_partial: bool = False
     is_modular: bool = False
+    #: Turns all the values into those that are expected.
+    summary: Callable[[Values], Values] | None = None
 
 
 class Verdict(NamedTuple):
@@ -35,6 +37,12 @@ def compare(found: Values, checks: Sequence[Check]) -> Verdict:
     own, reached, notes = {key for key, value in found.items() if value}, set(), []
     for check in checks:
         expected = check.expected()
+        if check.summary:
+            if not own or check.summary(found) != expected:
+                return Verdict(False, f"THE VALUES DIFFER from {check.source}")
+            reached |= own
+            notes.append(f"{len(own)} with {check.source}")
+            continue
         keys = set(expected) if check.is_partial else own | set(expected)
         if wrong := [key for key in keys if not _agrees(check, found, expected, key)]:
             return Verdict(

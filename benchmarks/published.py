@@ -5,11 +5,20 @@ from __future__ import annotations
 import json
 from fractions import Fraction
 from pathlib import Path
-from typing import NamedTuple, TypedDict
+from typing import NamedTuple, NotRequired, TypedDict
 
 from .values import Label, Values, flat
 
 DATA = Path(__file__).parents[1] / "tests" / "data"
+
+
+class Deep(TypedDict):
+    """The number of values that are not 0 up to a high degree, and their :func:`checksum`."""
+
+    source: str
+    degree: int
+    count: int
+    checksum: int
 
 
 class Geometry(TypedDict):
@@ -23,6 +32,8 @@ class Geometry(TypedDict):
     intnums: list[list[int]]
     values: list[tuple[Label, str]]
     benchmark_degree: int
+    degree: int
+    deep: NotRequired[Deep]
 
 
 class Known(NamedTuple):
@@ -37,6 +48,30 @@ def read_geometry(name: str) -> Geometry:
 def of_geometry(name: str) -> Known:
     entry = read_geometry(name)
     return Known(entry["source"], {flat(label): int(value) for label, value in entry["values"]})
+
+
+def checksum(values: Values) -> Values:
+    r"""Return their number, and `\sum n_\beta (1 + \sum_a a \beta_a)^2` modulo `2^{61} - 1`."""
+    weights = (1 + sum(a * entry for a, entry in enumerate(beta, 1)) for beta in values)
+    total = sum(int(n) * weight**2 for n, weight in zip(values.values(), weights))
+    return {(0,): len(values), (1,): total % (2**61 - 1)}
+
+
+def rank_214() -> tuple[dict[str, object], Known]:
+    """Return the arguments of ``compute_gv`` for ``rank214.json``, and their values."""
+    entry = json.loads((DATA / "rank214.json").read_text())
+
+    def dense(pairs: list[list[int]], length: int = entry["rank"]) -> tuple[int, ...]:
+        return tuple(map(dict(pairs).get, range(length), [0] * length))
+
+    known = {dense(pairs): int(value) for pairs, value in entry["curves"]}
+    return {
+        "generators": list(map(dense, entry["generators"])),
+        "grading_vector": entry["grading_vector"],
+        "q": [dense(row, entry["rank"] + 4) for row in entry["q"]],
+        "intnums": {tuple(row[:3]): row[3] for row in entry["intnums"]},
+        "target_points": list(known),
+    }, Known(entry["source"], known)
 
 
 def find(file: str, kind: str, **fields: object) -> Known:

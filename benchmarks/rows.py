@@ -9,6 +9,11 @@ from .checks import checks_of
 from .published import read_geometry
 
 MEMORY_TARGET = 1024
+THREEFOLDS = [
+    *("bicubic", "P11169", "P11222", "P112812", "cicy_223", "tetraquadric", "cicy7447"),
+    *("ks_h5_113", "ks_h7", "ks_h7_51", "ks_h8_134", "ks_h9", "ks_h10", "ks_h20", "ks_h113"),
+]
+FOURFOLDS = ["cy4_P1111812", "cy4_h6", "cicy4_h6"]
 
 
 class Shared(Enum):
@@ -59,6 +64,12 @@ def cost_of_checks(name: str) -> Row:
     return Row(f"checks on {name}", case, f"unchecked_{case}", 4 / 5, Shared.ALL, is_close=True)
 
 
+def two_threads(degree: int) -> Row:
+    """The same call on two cores and on one."""
+    cases = f"threads:ks_h9:{degree}:2", f"file:ks_h9:{degree}"
+    return Row(f"two threads: ks_h9 to {degree}", *cases, 1.6, Shared.ALL, is_close=degree <= 20)
+
+
 def in_yardsticks(title: str, case: str) -> Row:
     """The yardstick is another computation: Singular's, of the quintic's `K_4`."""
     return Row(title, case, "singular:4", 1)
@@ -105,12 +116,17 @@ ROWS = [
     in_yardsticks("O(3,2) on P1 x P1 to 12", "numbers:P1xP1:O(3,2):chern:12"),
     in_yardsticks("O(5) on Gr(2,4) to 12", "numbers:Gr(2,4):O(5):chern:12"),
     in_yardsticks("Todd of O(1,1) on P1 x P2 to 5", "numbers:P1xP2:O(1,1):todd:5"),
-    *(geometry(name, 100) for name in ("bicubic", "P11169", "P11222", "cy4_P1111812")),
-    *(geometry(name, 30) for name in ("P112812", "tetraquadric", "cicy7447", "ks_h5_113")),
-    *(geometry(name, 10) for name in ("ks_h7_51", "ks_h9", "ks_h20", "ks_h113")),
+    *(geometry(name, 100) for name in THREEFOLDS + FOURFOLDS),
     *map(cost_of_checks, ("bicubic", "cy4_P1111812", "P112812", "ks_h9", "ks_h113")),
     geometry("bicubic", None, 80),
-    geometry("ks_h9", None, 14),
+    *(
+        Row(f"deep: {name} to 20", f"file:{name}:20", "singular:4", 4)
+        for name in ("ks_h9", "ks_h8_134")
+    ),
+    *map(two_threads, (20, 22)),
+    Row("171 curves at rank 214", "rank214:sage_eulerdata", "rank214:cygv", 1, Shared.ALL),
+    Row("scan: 1000 small calls", "scan:sage_eulerdata:1000", "scan:cygv:1000", 1, Shared.ALL),
+    Row("import without Sage", "import", "singular:4", 20),
     in_yardsticks("bicubic to degree 100", "instantons:P2xP2:O(3,3):100"),
     in_yardsticks("O(10) on P(1,1,1,2,5) to 1000", "instantons:P(1,1,1,2,5):O(10):1000"),
     in_yardsticks("O(1)^7 on Gr(2,7) to 100", "instantons:Gr(2,7):O(1)^7:100"),

@@ -49,23 +49,6 @@ def seeded(count, draws=40):
     return decorate
 
 
-def rank_214():
-    """Return the arguments of tests/data/rank214.json, and the invariants of its curves."""
-    entry = json.loads((DATA / "rank214.json").read_text())
-
-    def dense(pairs, length=entry["rank"]):
-        return tuple(map(dict(pairs).get, range(length), [0] * length))
-
-    known = {dense(pairs): int(value) for pairs, value in entry["curves"]}
-    return {
-        "generators": list(map(dense, entry["generators"])),
-        "grading_vector": entry["grading_vector"],
-        "q": [dense(row, entry["rank"] + 4) for row in entry["q"]],
-        "intnums": {tuple(row[:3]): row[3] for row in entry["intnums"]},
-        "target_points": list(known),
-    }, known
-
-
 @contextmanager
 def without_compiler():
     """Hide the compiled kernel, and yield the warnings that this gives."""

@@ -12,8 +12,9 @@ from math import factorial
 
 import numpy as np
 import pytest
-from samples import GEOMETRIES, geometry, rank_214, seeded, without_compiler
+from samples import GEOMETRIES, geometry, seeded, without_compiler
 
+from benchmarks.published import checksum, rank_214
 from sage_eulerdata import compute_gv, compute_gw
 from sage_eulerdata.arithmetic.residues import prime_bound, primes_below
 from sage_eulerdata.engines.slope_zero.problem import Problem
@@ -334,7 +335,7 @@ def test_the_twin_gives_the_same_invariants_with_one_warning(name, monkeypatch):
 @pytest.mark.parametrize("threads", [1, 3])
 def test_the_curves_at_picard_rank_214(threads):
     arguments, known = rank_214()
-    assert dict(compute_gv(**arguments, threads=threads)) == known
+    assert dict(compute_gv(**arguments, threads=threads)) == known.values
 
 
 @needs_compiled
@@ -342,6 +343,4 @@ def test_the_curves_at_picard_rank_214(threads):
 def test_degree_20_has_the_recorded_checksum(name, threads):
     entry, arguments = geometry(name)
     found = compute_gv(**arguments, max_deg=entry["deep"]["degree"], threads=threads)
-    weights = (1 + sum(a * entry for a, entry in enumerate(beta, 1)) for beta, _ in found)
-    checksum = sum(n * weight**2 for (_, n), weight in zip(found, weights)) % (2**61 - 1)
-    assert (len(found), checksum) == (entry["deep"]["count"], entry["deep"]["checksum"])
+    assert list(checksum(dict(found)).values()) == [entry["deep"][k] for k in ("count", "checksum")]
