@@ -19,9 +19,9 @@ endif
 
 .PHONY: kernel demo test lint doc docbuild benchmark
 
-# Builds it in the checkout, if it is missing for this Python or older than its sources.
-kernel: $(call needs,passagemath)
-	$(PYTHON) setup.py --quiet build_ext --inplace
+# The tests import the checkout, which needs the kernel for their Python. In .venv, pip builds it.
+kernel:
+	$(if $(SAGE),$(PYTHON) setup.py --quiet build_ext --inplace)
 
 demo: $(call needs,passagemath)
 	$(PYTHON) -m sage_eulerdata 4 "O(5)" --degree 10
@@ -46,6 +46,8 @@ benchmark: kernel $(call needs,passagemath benchmark)
 
 $(VENV)/bin/python:
 	python3 -m venv $(VENV)
+
+$(VENV)/.has-passagemath: $(wildcard $(addprefix sage_eulerdata/kernels/compiled/*.,pyx pxi h))
 
 $(VENV)/.has-repl: tools/all_cmdline.py $(VENV)/.has-passagemath
 	cp $< "$$($(PYTHON) -c 'import sysconfig; print(sysconfig.get_path("purelib"))')/sage/"

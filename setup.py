@@ -26,7 +26,8 @@ class BuildKernel(build_ext):
             extension.sources = [str(source)]
             super().build_extension(extension)
         except (subprocess.CalledProcessError, CCompilerError, ExecError, PlatformError) as error:
-            source.unlink(missing_ok=True)
+            for stale in (source, Path(self.get_ext_fullpath(extension.name))):
+                stale.unlink(missing_ok=True)
             self.warn(f"the kernel was not built, so its plain twin will serve: {error}")
 
 
