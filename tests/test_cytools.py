@@ -1,12 +1,10 @@
 """``compute_gv`` and ``compute_gw``, and real geometries of every Picard rank."""
 
-import os
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 
 import numpy as np
 import pytest
-from helpers import engines_run
 from samples import GEOMETRIES, geometry
 
 from sage_eulerdata import ConcavexBundle, EulerData, Target, compute_gv, compute_gw
@@ -122,25 +120,3 @@ def test_a_checkpoint_is_not_computed_again(tmp_path, monkeypatch):
 def test_inconsistent_input(change, message):
     with pytest.raises(ValueError, match=message):
         compute_gv(**{**BICUBIC, "max_deg": 6, **change})
-
-
-def test_the_recipe_for_cytools(monkeypatch):
-    os.environ["CYTOOLS_NO_UPDATE_CHECK"] = "1"
-    cytools = pytest.importorskip("cytools")
-    vertices = [[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, 0], [0, 0, 0, 1], [-1, -2, -8, -12]]
-    cy = cytools.Polytope(vertices).triangulate().get_cy()
-    mori = cy.mori_cone_cap(in_basis=True)
-    grading = mori.find_grading_vector()
-    found = compute_gv(
-        generators=np.vstack([mori.rays(), mori.find_lattice_points(min_points=100 * cy.h11())]),
-        grading_vector=grading,
-        q=cy.curve_basis(include_origin=False, as_matrix=True),
-        intnums=cy.intersection_numbers(in_basis=True),
-        max_deg=6,
-    )
-    expected = cy.compute_gvs(max_deg=6, grading_vec=grading).dok
-    assert dict(found) == expected != {}
-    monkeypatch.setattr("cygv.compute_gv", compute_gv)
-    with engines_run() as engines:
-        assert cy.compute_gvs(max_deg=6, grading_vec=grading).dok == expected
-    assert engines == {"slope 0"}

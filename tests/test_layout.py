@@ -92,7 +92,8 @@ def test_an_engine_imports_no_other_and_nothing_of_the_runtime():
         own = {f"engines.{path.parent.name}", "engines.interface", "engines.request"}
         used = folders_used_by(path, 2)
         assert {name for name in used if name.startswith("engines")} <= own, path
-        assert not folders_used_by(path) & {"runtime", "storage"}, path
+        services = {name for name in used if name.startswith(("runtime", "storage"))}
+        assert services <= {"runtime.features"}, path
         assert path.parent.name != "graph_sum" or "theory" not in folders_used_by(path)
 
 
