@@ -17,7 +17,7 @@ def dense_products(const double[:, :, :] a not None, const double[:, :, :] b not
     cdef const double[::1] moduli = np.append(primes, np.ones(STRIP))
     cdef size_t length = b.shape[0], columns = b.shape[1], count = b.shape[2], start = 0
     if a.shape[0] < b.shape[0] or a.shape[1] not in (1, b.shape[1]):
-        raise ValueError("the first factor needs as many terms as the second, and its columns or one")
+        raise ValueError("the first factor needs the terms of the second, and its columns or one")
     if a.shape[2] != b.shape[2] or len(primes) != b.shape[2]:
         raise ValueError("each series needs its prime")
     cdef double[:, :, ::1] products = np.empty((length, columns, count))

@@ -58,10 +58,11 @@ cdef void quicksort(Entry *entries, size_t count) noexcept nogil:
 
 
 cdef inline Group first_group(Entry *entries, size_t count) noexcept nogil:
-    cdef size_t k = 1
-    while k < count and entries[k].number == entries[0].number:
-        k += 1
-    return Group(entries, k)
+    cdef Group group
+    group.entries, group.count = entries, 1
+    while group.count < count and entries[group.count].number == entries[0].number:
+        group.count += 1
+    return group
 
 
 cdef int largest_first(const void *a, const void *b) noexcept nogil:
@@ -86,7 +87,8 @@ cdef class Peeling(Job):
     def __init__(self, Ring ring, series, Ring narrow, logarithms, forms):
         cdef size_t k, count = len(logarithms)
         self.ring, self.series, self.known = ring, ring.own(series), ring.zero()
-        self.powers, self.forms = Powers(narrow, ring), checked_forms(forms, count, ring.packing.rank)
+        self.powers = Powers(narrow, ring)
+        self.forms = checked_forms(forms, count, ring.packing.rank)
         self.slopes = <Layers *>piece(&ring.workers.arena, count * sizeof(Layers))
         for k in range(count):
             self.slopes[k] = narrow.times_degree(logarithms[k]).layers
@@ -111,13 +113,14 @@ cdef class Peeling(Job):
     cdef int provide(self, Bracket *bracket) except -1 nogil:
         cdef size_t t, count = self.ring.frame.degree + 1
         cdef Sum *sums = <Sum *>new_block(count, sizeof(Sum) + 8)
-        bracket[0] = Bracket(<Sum *>memset(sums, 0, count * sizeof(Sum)), <Sum **>(sums + count))
+        bracket.sums = <Sum *>memset(sums, 0, count * sizeof(Sum))
+        bracket.targets = <Sum **>(sums + count)
         for t in range(count):
             bracket.targets[t] = sums + t
         return 0
 
     cdef inline int add_times(
-        self, Worker *worker, Sum **targets, int64_t low, Block terms, int64_t t, const Layers *power
+        self, Worker *worker, Sum **sums, int64_t low, Block terms, int64_t t, const Layers *power
     ) except -1 nogil:
         """Add terms of degree ``t`` times a power, from the degree ``low`` on."""
         cdef size_t k = 0
@@ -125,14 +128,16 @@ cdef class Peeling(Job):
         while k < power.count and t + power.degrees[k] <= self.high:
             s = power.degrees[k]
             if t + s >= low:
-                add_product(worker, targets[t + s], &terms, power.blocks + s)
+                add_product(worker, sums[t + s], &terms, power.blocks + s)
             k += 1
         return 0
 
     cdef inline Block term_of(self, const Entry *entry) noexcept nogil:
         return part_of(&self.ring.frame, self.known.layers.blocks + entry.degree, entry.row, 1)
 
-    cdef int add_group(self, Worker *worker, Bracket *outer, Group group, size_t depth) except -1 nogil:
+    cdef int add_group(
+        self, Worker *worker, Bracket *outer, Group group, size_t depth
+    ) except -1 nogil:
         """Add the images of the terms that have the same next power."""
         cdef const Power *power = self.powers.powers + (group.entries.number - 1)
         cdef int64_t t, low = 0 if depth else self.low, lowest = self.high
@@ -142,8 +147,10 @@ cdef class Peeling(Job):
         cdef Block term
         cdef size_t k
         sort_entries(group.entries, group.count)
-        while entry < end and not entry.number and not (end - 1).number:
-            self.add_times(worker, outer.targets, low, self.term_of(entry), entry.degree, &power.tiled)
+        # If no term has a further power, they need no bracket.
+        while entry < end and not (end - 1).number:
+            term = self.term_of(entry)
+            self.add_times(worker, outer.targets, low, term, entry.degree, &power.tiled)
             entry += 1
         if entry == end:
             return 0
@@ -209,7 +216,8 @@ cdef class Peeling(Job):
                     self.ring.packing.unpack(head_of(frame, layers + t, row), &beta[0])
                     length = self.write_path(path, &beta[0], t)
                     if length:
-                        entries[count] = Entry(0, t, row, path)
+                        entries[count].degree, entries[count].row = t, row
+                        entries[count].path = path
                         path += length + 1
                         count += 1
             sort_entries(entries, count)

@@ -15,6 +15,13 @@ cdef struct Index:
     int shift
 
 
+# Cython 0.29 cannot call the name of a struct without the GIL, hence these makers.
+cdef inline Key make_key(uint64_t first, uint32_t second) noexcept nogil:
+    cdef Key key
+    key.first, key.second, key.number = first, second, 0
+    return key
+
+
 cdef inline size_t places_for(size_t count) noexcept nogil:
     """A table that fits into the cache is kept emptier, so that most keys are in their place."""
     return 2 * count + 6 * min(count, <size_t>512)
@@ -48,7 +55,9 @@ cdef inline Key *place_of(const Index *index, uint64_t first, uint32_t second) n
     return index.places + k
 
 
-cdef inline uint32_t occupy(Index *index, Key *place, uint64_t first, uint32_t second) noexcept nogil:
+cdef inline uint32_t occupy(
+    Index *index, Key *place, uint64_t first, uint32_t second
+) noexcept nogil:
     index.count += 1
     place.first, place.second, place.number = first, second, <uint32_t>index.count
     return place.number
@@ -61,13 +70,16 @@ cdef int refill(Index *index, const char *keys, size_t stride, size_t expected) 
     clear_index(index, expected)
     for k in range(count):
         if k + 16 < count:
-            prefetch(index.places + ((<const Key *>(keys + (k + 16) * stride)).first >> index.shift))
+            key = <const Key *>(keys + (k + 16) * stride)
+            prefetch(index.places + (key.first >> index.shift))
         key = <const Key *>(keys + k * stride)
         occupy(index, place_of(index, key.first, key.second), key.first, key.second)
     return 0
 
 
-cdef inline int make_room(Index *index, const void *keys, size_t stride, size_t more) except -1 nogil:
+cdef inline int make_room(
+    Index *index, const void *keys, size_t stride, size_t more
+) except -1 nogil:
     """Provide for so many new keys."""
     if places_for(index.count + more) > index.size:
         refill(index, <const char *>keys, stride, index.count + index.count // 2 + more)

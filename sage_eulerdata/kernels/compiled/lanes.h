@@ -20,7 +20,8 @@ typedef struct {
 
 INLINE int32_t plus_product(int32_t sum, int32_t a, int32_t b, int32_t prime, float inverse) {
     int32_t quotient = (int32_t)(((float)a * (float)b + (float)sum) * inverse);
-    return (int32_t)((uint32_t)sum + (uint32_t)a * (uint32_t)b - (uint32_t)quotient * (uint32_t)prime);
+    uint32_t wrapped = (uint32_t)sum + (uint32_t)a * (uint32_t)b;
+    return (int32_t)(wrapped - (uint32_t)quotient * (uint32_t)prime);
 }
 
 /* Add a[i] * b[j] to the row of sums that the next of the places names, for all i and j. */

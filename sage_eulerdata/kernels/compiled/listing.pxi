@@ -22,6 +22,7 @@ cdef inline bint is_tolerated(
 
 
 def next_layer(sources, steps, step_keys, floors, tolerated):
+    """The keys of a layer are each a ``Key``, so only this function can read them."""
     cdef const int32_t[:, ::1] generators = steps
     cdef const uint64_t[:, ::1] generator_keys = step_keys.view(np.uint64)
     cdef const int32_t[:, ::1] bounds = floors
@@ -47,7 +48,8 @@ def next_layer(sources, steps, step_keys, floors, tolerated):
             old_rows, old_keys = source_rows, source_keys.view(np.uint64)
             if index.count + old_rows.shape[0] >= room:
                 room = max(2 * room, index.count + old_rows.shape[0] + 1)
-                rows, keys = longer(rows.base, index.count, room), longer(keys.base, index.count, room)
+                rows = longer(rows.base, index.count, room)
+                keys = longer(keys.base, index.count, room)
             step = &generators[k, 0]
             with nogil:
                 for i in range(<size_t>old_rows.shape[0]):
@@ -56,11 +58,11 @@ def next_layer(sources, steps, step_keys, floors, tolerated):
                         row[j] = <int32_t>(<uint32_t>old[j] + <uint32_t>step[j])
                     if not forms or is_tolerated(row, &bounds[k, 0], forms, &pairs[0, 0]):
                         first = old_keys[i, 0] + generator_keys[k, 0]
-                        second = old_keys[i, 1] + generator_keys[k, 1]
+                        second = (<const Key *>&old_keys[i, 0]).second + generator_keys[k, 1]
                         make_room(&index, &keys[0, 0], 16, 1)
                         place = place_of(&index, first, <uint32_t>second)
                         if not place.number:
-                            (<Key *>&keys[index.count, 0])[0] = Key(first, <uint32_t>second, 0)
+                            (<Key *>&keys[index.count, 0])[0] = make_key(first, <uint32_t>second)
                             occupy(&index, place, first, <uint32_t>second)
             ends[k] = index.count
     finally:

@@ -47,7 +47,7 @@ cdef class Packing:
                 word += <uint64_t>beta[k] << field * self.bits
                 k += 1
             words_of(head)[w] = word
-        head[0] = Key(first, <uint32_t>second, 0)
+        head[0] = make_key(first, <uint32_t>second)
 
     cdef void unpack(self, const Key *head, int64_t *beta) noexcept nogil:
         cdef uint64_t word, half = <uint64_t>1 << (self.bits - 1)
@@ -59,7 +59,7 @@ cdef class Packing:
                 k += 1
 
     cdef int fill_index(self, Index *index, classes) except -1:
-        cdef const uint64_t[:, ::1] keys = keys_of(np.asarray(self.vectors(classes))).view(np.uint64)
+        cdef const uint64_t[:, ::1] keys = keys_of(classes).view(np.uint64)
         cdef Py_ssize_t k
         cdef Key *place
         clear_index(index, keys.shape[0])

@@ -46,7 +46,8 @@ cdef class Powers(Job):
     ) except 0 nogil:
         """Return the number of a power, which the next run takes to this degree at least."""
         # An odd multiple tells all exponents apart, and spreads them over the table.
-        cdef uint64_t first = (<uint64_t>exponent + (<uint64_t>factor << 40)) * 0x9E3779B97F4A7C15ULL
+        cdef uint64_t first = <uint64_t>exponent + (<uint64_t>factor << 40)
+        first *= 0x9E3779B97F4A7C15ULL
         cdef size_t count = self.index.count
         cdef uint32_t number = place_of(&self.index, first, factor).number
         cdef Power *power
@@ -56,7 +57,7 @@ cdef class Powers(Job):
                 self.capacity = 2 * count + 16
             make_room(&self.index, self.powers, sizeof(Power), 1)
             power = self.powers + count
-            power.key, power.slopes, power.exponent = Key(first, factor, 0), slopes, exponent
+            power.key, power.slopes, power.exponent = make_key(first, factor), slopes, exponent
             power.reached = power.wanted = 0
             start_with_one(self.ring.workers, &power.layers)
             if self.wide is not self.ring:

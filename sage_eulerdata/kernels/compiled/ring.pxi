@@ -123,8 +123,9 @@ cdef class Ring:
         cdef size_t k
         new_terms(self.workers, block, 1)
         memset(block.heads, 0, self.frame.stride)
-        for k in range(self.frame.moduli.width):
-            block.values[k] = <int32_t>(value % self.frame.moduli.primes[k]) if k < self.lanes else 0
+        memset(block.values, 0, 4 * self.frame.moduli.width)
+        for k in range(self.lanes):
+            block.values[k] = <int32_t>(value % self.frame.moduli.primes[k])
         return 0
 
     cdef Series zero(self):
@@ -160,6 +161,7 @@ cdef class Ring:
         cdef int64_t[::1] degrees = np.empty(len(classes), np.int64)
         cdef Series series = self.zero()
         cdef Block *block
+        cdef int32_t *row
         cdef Py_ssize_t k
         for k in range(degrees.shape[0]):
             degrees[k] = self.packing.degree_of(&vectors[k, 0])
@@ -173,7 +175,8 @@ cdef class Ring:
             block = series.layers.blocks + degrees[k]
             self.packing.pack(&vectors[k, 0], head_of(frame, block, block.count))
             if is_in_region(frame, head_of(frame, block, block.count)):
-                block.count += self.read_row(block.values + block.count * frame.moduli.width, values, k)
+                row = block.values + block.count * frame.moduli.width
+                block.count += self.read_row(row, values, k)
         return series.completed()
 
     cdef terms(self, const Block *blocks, size_t count):

@@ -24,6 +24,7 @@ INLINE void multiply_strip(double *restrict c, const double *restrict a, const d
         for (int i = 0; i < TILE; i++)
 #pragma omp simd
             for (int n = 0; n < STRIP; n++)
-                c[(k + i) * STRIP + n] = sums[i][n] - __builtin_rint(sums[i][n] * inverses[n]) * primes[n];
+                c[(k + i) * STRIP + n] =
+                    sums[i][n] - __builtin_rint(sums[i][n] * inverses[n]) * primes[n];
     }
 }

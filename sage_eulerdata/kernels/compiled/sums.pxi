@@ -44,6 +44,18 @@ cdef struct Worker:
     char padding[128]
 
 
+cdef inline Block make_block(char *heads, int32_t *values, size_t count) noexcept nogil:
+    cdef Block block
+    block.heads, block.values, block.count = heads, values, count
+    return block
+
+
+cdef inline Rows residues_of(Block block) noexcept nogil:
+    cdef Rows rows
+    rows.first, rows.count = block.values, block.count
+    return rows
+
+
 cdef inline Key *head_of(const Frame *frame, const Block *block, size_t k) noexcept nogil:
     return <Key *>(block.heads + k * frame.stride)
 
@@ -52,8 +64,10 @@ cdef inline uint64_t *words_of(const Key *head) noexcept nogil:
     return <uint64_t *>(head + 1)
 
 
-cdef inline Block part_of(const Frame *frame, const Block *block, size_t start, size_t most) noexcept nogil:
-    return Block(
+cdef inline Block part_of(
+    const Frame *frame, const Block *block, size_t start, size_t most
+) noexcept nogil:
+    return make_block(
         block.heads + start * frame.stride,
         block.values + start * frame.moduli.width,
         min(block.count - start, most),
@@ -155,7 +169,7 @@ cdef int add_few_products(Worker *worker, Sum *total, Block a, Block b) except -
         place = place_of(&index, first, second)
         if not place.number:
             head = <Key *>(total.heads + index.count * stride)
-            head[0] = Key(first, second, 0)
+            head[0] = make_key(first, second)
             words_of(head)[0] = words_of(left)[0] + words_of(right)[0]
             for k in range(1, words):
                 words_of(head)[k] = words_of(left)[k] + words_of(right)[k]
@@ -166,13 +180,13 @@ cdef int add_few_products(Worker *worker, Sum *total, Block a, Block b) except -
     if index.count > before:
         memset(total.values + before * width, 0, 4 * (index.count - before) * width)
         total.index.count = index.count
-    frame.loops.add_products(
-        total.values, rows, Rows(a.values, a.count), Rows(b.values, b.count), &frame.moduli
-    )
+    frame.loops.add_products(total.values, rows, residues_of(a), residues_of(b), &frame.moduli)
     return 0
 
 
-cdef inline int add_product(Worker *worker, Sum *total, const Block *a, const Block *b) except -1 nogil:
+cdef inline int add_product(
+    Worker *worker, Sum *total, const Block *a, const Block *b
+) except -1 nogil:
     cdef size_t i, j = 0
     cdef Block left, right
     if not a.count or not b.count:
@@ -199,13 +213,13 @@ cdef inline bint is_in_region(const Frame *frame, const Key *head) noexcept nogi
 
 cdef Block finished(const Frame *frame, Sum *total) noexcept nogil:
     """Empty a sum. Return its terms that are in the region and not 0, valid until its next use."""
-    cdef Block terms = Block(total.heads, total.values, 0)
-    cdef size_t k, width = frame.moduli.width
+    cdef Block terms = make_block(total.heads, total.values, 0)
+    cdef size_t k, width = frame.moduli.width, stride = frame.stride
     for k in range(total.index.count):
         if is_in_region(frame, head_of(frame, &terms, k)):
             if frame.loops.reduce_row(terms.values + k * width, &frame.moduli):
                 if terms.count < k:
-                    memcpy(head_of(frame, &terms, terms.count), head_of(frame, &terms, k), frame.stride)
+                    memcpy(terms.heads + terms.count * stride, terms.heads + k * stride, stride)
                     memcpy(terms.values + terms.count * width, terms.values + k * width, 4 * width)
                 terms.count += 1
     forget(total)
