@@ -105,6 +105,11 @@ def balanced(value: Rational, prime: int) -> int:
     return (residue + prime // 2) % prime - prime // 2
 
 
+def alternating(count: int) -> Floats:
+    """Return `1, -1, 1, \\ldots`. NumPy's powers of floats can be inexact even on integers."""
+    return 1.0 - 2 * (np.arange(count) % 2)
+
+
 def running_products(factors: Floats, multiply: Callable[[Floats, Floats], Floats]) -> Floats:
     """Return the products of all initial segments along the last axis."""
     products, count = factors.copy(), factors.shape[-1]

@@ -17,6 +17,7 @@ from flint import fmpq_mat
 from ...arithmetic.lattice import independent_rows, unit_vector
 from ...arithmetic.residues import (
     RationalTable,
+    alternating,
     factorials,
     geometric,
     inverses,
@@ -93,7 +94,7 @@ class _Axis:
             reduce(quotients[-k] * nodes + master[:, k, None], moduli, out=quotients[-1 - k])
         # Such a quotient at its node is a product of two factorials, with a sign.
         inverted = factorials(size - 1, primes).inverses
-        scales = reduce(inverted * (inverted * (-1.0) ** np.arange(size))[:, ::-1], primes)
+        scales = reduce(inverted * (inverted * alternating(size))[:, ::-1], primes)
         scales = reduce(scales * shifts, primes)
         #: By prime, node and power.
         self.interpolation = reduce(quotients * scales, moduli).transpose(1, 2, 0).copy()
@@ -193,7 +194,7 @@ class DenseAlgebra:
         has only the terms with `m < t`.
         """
         (length, width, count, _), size = series.shape, axis.evaluation.shape[1]
-        signed = self._factorials.inverses * (-1.0) ** np.arange(length)
+        signed = self._factorials.inverses * alternating(length)
         result = np.empty((length, width, count, size, series.shape[3] // size))
         step = -(-kernels.SERIES_AT_ONCE // (count * size))
         for start in range(0, result.shape[4], step):

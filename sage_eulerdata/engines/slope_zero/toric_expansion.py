@@ -17,6 +17,7 @@ from flint import fmpz_mat
 from ...arithmetic.residues import (
     Products,
     RationalTable,
+    alternating,
     factorials,
     matrix_products,
     modulo,
@@ -84,11 +85,9 @@ class ToricExpansion:
         self.dot_length = len(factors)
         candidates = _with_terms(region, self.forms, self.exponents, pairings.variants())
         degrees = _degrees(candidates, self.forms[:, : candidates.shape[1]].T)
-        # The powers of 1 count the zeros, and the next two tell which factors have them.
-        numbers = np.arange(len(factors)) ** np.arange(3.0)[:, None]
-        zeros, total, squares = (numbers * -self.exponents) @ (degrees < 0).T.astype(float)
-        spread = np.sqrt((2 * squares - total**2).clip(0)) * (zeros == 2)
-        first = np.where(zeros == 2, (total - spread) / 2, total).astype(int)
+        is_negative = degrees < 0
+        zeros = is_negative.view(np.int8) @ -self.exponents
+        first, last = is_negative.argmax(axis=1), is_negative[:, ::-1].argmax(axis=1)
         # The classes without a zero come first, then those with one by its factor, then the rest.
         kinds = np.where(zeros == 1, first + 1, zeros.clip(0, 3) * len(factors))
         kinds = kinds.astype(np.min_scalar_type(3 * len(factors)))  # short ones sort by radix
@@ -96,7 +95,7 @@ class ToricExpansion:
         self.ends = kinds[order].searchsorted(np.arange(len(factors) + 1), "right").tolist()
         self.classes, self.degrees = candidates.take(order, axis=0), degrees.take(order, axis=0)
         self.linear_classes = self.classes[: self.ends[-1]]  # with a term of order 0 or 1
-        self.first_zero, self.last_zero = first[order], (first + spread.astype(int))[order]
+        self.first_zero, self.last_zero = first[order], len(factors) - 1 - last[order]
         self._deepest = -int(self.degrees.min())
         self.largest_factor = max(int(self.degrees.max()), self._deepest, 1)
         self._choose_columns()
@@ -140,7 +139,7 @@ class ToricExpansion:
         for k, mu in enumerate(set(self.exponents.tolist())):
             up = factorial.values if mu > 0 else factorial.inverses
             down = factorial.inverses if mu > 0 else factorial.values
-            negative = down[:, : self._deepest] * (-1.0) ** np.arange(self._deepest)
+            negative = down[:, : self._deepest] * alternating(self._deepest)
             tables.append(powers(np.hstack([negative[:, ::-1], up]), abs(mu), primes))
             middles[self.exponents == mu] = k * (self._deepest + size + 1) + self._deepest
         table, moduli = np.hstack(tables).T, primes[:, 0].astype(int)
