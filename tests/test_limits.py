@@ -158,3 +158,19 @@ print(EulerData(ConcavexBundle(4, [5])).instanton_number(2))
         text=True,
     )
     assert done.stdout.split() == ["refused", "refused", "609250"], done.stderr
+
+
+def test_memory_that_other_programs_hold_is_not_counted_on(monkeypatch):
+    monkeypatch.setattr(limits, "_free_memory", lambda: 2**25)
+    set_limits(memory=2**27)
+    limits.require_memory("this", 2**25)
+    with pytest.raises(ResourceLimitError, match="only 3.4e\\+07 are free"):
+        limits.require_memory("this", 2**26)
+    set_limits(memory=float("inf"))
+    limits.require_memory("this", 2**26)
+
+
+def test_the_number_of_values_in_low_degrees_shows_that_a_listing_will_not_fit():
+    set_limits(seconds=float("inf"), memory=2**32)
+    with pytest.raises(ResourceLimitError, match="degree 50 on this manifold .* bytes of memory"):
+        compute_gv(**geometry("ks_h9")[1], max_deg=50)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from concurrent.futures import Executor
 from dataclasses import replace
-from math import prod
+from math import log, prod
 
 from ..arithmetic.covers import with_covers, without_covers
 from ..arithmetic.lattice import times
@@ -15,11 +15,15 @@ from ..geometry.integrand import Integrand
 from ..geometry.selection import Selection
 from ..geometry.space import Space
 from ..runtime.features import QQ
+from ..runtime import limits
 from ..runtime.progress import rehearse
 from . import driver
 from .cache import Cache, Question, Record
 from .interpolation import interpolated
 from .table import AnEngine
+
+_TELLING_COUNT = 100
+_BYTES_OF_A_VALUE = 500  # a third of the peak at Picard rank 9
 
 
 def answer(
@@ -77,12 +81,27 @@ def _refuse_if_hopeless(request: Request, cache: Cache, engine: AnEngine | None)
     if cache.workspaces or selection.degree <= 2 * cache.reach(request, subjects):
         return
 
+    counts: list[tuple[int, int]] = []
+    is_direct = engine is not None and engine.is_without_covers
+
     def trial(degree: int) -> None:
         if smaller := request.shrunk(degree):
-            answer(smaller)
+            # With the covers, the trial would take longer than the same degree of the request.
+            found = answer(replace(smaller, without_covers=request.without_covers and is_direct))
+            counts.append((degree, sum(map(len, found.values()))))
+            _require_room(request, counts)
 
     start = engine.quick_degree() if engine else 3 if request.space.is_abelian else 1
     rehearse(request.text(), trial, selection.degree, start * selection.curves.lowest_degree)
+
+
+def _require_room(request: Request, counts: list[tuple[int, int]]) -> None:
+    """Refuse if the number of values, which is known in some lower degrees, will be too large."""
+    if counts[1:] and counts[-2][1] > _TELLING_COUNT:
+        (low, fewer), (high, count) = counts[-2:]
+        exponent = min(log(max(count / fewer, 1), high / low), request.geometry.picard_rank) - 0.5
+        growth = limits.power(min(request.selection.degree, 10**30) / high, exponent)
+        limits.require_memory(request.text(), _BYTES_OF_A_VALUE * count * growth)
 
 
 def _work_ahead(request: Request, cache: Cache, executor: Executor | None) -> None:

@@ -9,6 +9,7 @@ from __future__ import annotations
 import gc
 import math
 import os
+import re
 import resource
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -19,6 +20,7 @@ from .arguments import shown
 
 _HUGE = 10**30
 _PAGE = os.sysconf("SC_PAGE_SIZE")
+_MACHINE_MEMORY = _PAGE * os.sysconf("SC_PHYS_PAGES")
 _OPERATIONS_PER_SECOND = 1e8  # more than Python manages on any machine
 
 
@@ -60,11 +62,18 @@ def memory_in_use() -> _Memory:
     return _Memory(mapped, resident, data)
 
 
+def _free_memory() -> float:
+    """Return the bytes that other processes leave, swap included, on a system that tells."""
+    try:
+        found = re.findall(r"(?:MemAvailable|SwapFree): *(\d+)", Path("/proc/meminfo").read_text())
+    except OSError:
+        return math.inf
+    return 1024 * sum(map(int, found)) if len(found) == 2 else math.inf
+
+
 _limits: dict[str, float] = {
     "seconds": 10000.0,
-    "memory": float(
-        min(_PAGE * os.sysconf("SC_PHYS_PAGES"), _ulimit(resource.RLIMIT_AS), *_container_limits())
-    ),
+    "memory": float(min(_MACHINE_MEMORY, _ulimit(resource.RLIMIT_AS), *_container_limits())),
 }
 
 
@@ -174,6 +183,13 @@ def require_memory(task: str, further: float, held: float = 0) -> None:
             )
     if held + further > _limits["memory"]:
         raise _refusal(task, held + further, "bytes of memory", "memory")
+    # The system would kill the process first. A limit above the machine's memory accepts that.
+    if further > 2**24 and _limits["memory"] <= _MACHINE_MEMORY and further > _free_memory():
+        raise ResourceLimitError(
+            f"{task} needs an estimated {further:.2g} further bytes of memory, but only "
+            f"{_free_memory():.2g} are free; end other programs, or remove the limit with "
+            "sage_eulerdata.set_limits(memory=...)"
+        )
 
 
 def require(task: str, operations: float = 0, memory: float = 0) -> None:

@@ -43,7 +43,7 @@ class Team:
         self.task, self.size = task, thread_count()
         self._helpers = ThreadPoolExecutor(self.size - 1) if self.size > 1 else None
         self._next_look = time.perf_counter() + _LOOK_INTERVAL
-        self._first_memory = 0
+        self._first_memory = self._memory = 0
         self._chores: list[Callable[[], object]] = []
 
     def __enter__(self) -> Team:
@@ -59,7 +59,8 @@ class Team:
             raise_if_interrupted()
             now = limits.memory_in_use().resident
             self._first_memory = self._first_memory or now
-            limits.require_memory(self.task, 0, held=now - self._first_memory)
+            growth, self._memory = now - (self._memory or now), now
+            limits.require_memory(self.task, 4 * max(growth, 0), held=now - self._first_memory)
             for loop in watchdog.loops[:1]:
                 loop.draw()
             self._next_look = time.perf_counter() + _LOOK_INTERVAL

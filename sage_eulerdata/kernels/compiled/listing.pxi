@@ -45,6 +45,7 @@ def next_layer(sources, steps, step_keys, floors, tolerated):
     try:
         clear_index(&index, room)
         for k, source_rows, source_keys in sources:
+            PyErr_CheckSignals()
             old_rows, old_keys = source_rows, source_keys.view(np.uint64)
             if index.count + old_rows.shape[0] >= room:
                 room = max(2 * room, index.count + old_rows.shape[0] + 1)

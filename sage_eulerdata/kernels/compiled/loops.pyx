@@ -3,6 +3,7 @@
 """The compiled kernel. ``kernels/contract.py`` says what it computes."""
 
 cimport cython
+from cpython.exc cimport PyErr_CheckSignals
 from cpython.list cimport PyList_CheckExact
 from cpython.long cimport PyLong_CheckExact
 from cpython.object cimport PyObject
