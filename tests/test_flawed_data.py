@@ -200,3 +200,24 @@ def test_checkpoints_of_format_2_are_kept_and_checked(tmp_path, monkeypatch):
     expected, path = [compute_gv(**BICUBIC, max_deg=d) for d in (5, 8)], copy("run")
     monkeypatch.setattr("sage_eulerdata.invariants.modular._Driver", None)
     assert [compute_gv(**BICUBIC, max_deg=d, checkpoint=path) for d in (5, 8)] == expected
+
+
+@pytest.mark.parametrize(
+    ("generators", "target"),
+    [
+        ([[1, 0], [0, 2]], [1, 1]),
+        ([[1, 0], [1, 1]], [0, 1]),
+        ([[1, 0]], [1, 1]),
+        ([[0, 0]], [1, 1]),
+    ],
+)
+def test_a_curve_class_that_the_generators_miss_is_no_silent_zero(generators, target):
+    arguments = {**geometry("bicubic")[1], "generators": generators}
+    with pytest.raises(ValueError, match="generators lacks"):
+        compute_gv(**arguments, target_points=[target])
+
+
+def test_another_target_that_is_no_sum_of_the_generators_warns():
+    with pytest.warns(UserWarning, match=r"target point \(3, -1\), so it is left out"):
+        found = compute_gv(**geometry("bicubic")[1], target_points=[[1, 0], [3, -1]])
+    assert found == [((1, 0), 189)]

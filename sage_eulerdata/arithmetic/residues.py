@@ -107,7 +107,7 @@ def balanced(value: Rational, prime: int) -> int:
 
 def alternating(count: int) -> Floats:
     """Return `1, -1, 1, \\ldots`. NumPy's powers of floats can be inexact even on integers."""
-    return 1.0 - 2 * (np.arange(count) % 2)
+    return np.where(np.arange(count) % 2, -1.0, 1.0)
 
 
 def running_products(factors: Floats, multiply: Callable[[Floats, Floats], Floats]) -> Floats:

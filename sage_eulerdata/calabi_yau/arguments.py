@@ -68,7 +68,9 @@ def _equations(charges: Integers, nefpart: object) -> Integers:
 
 def _read_numbers(intnums: object, rank: int, fixed: int) -> Triples:
     """Return the intersection numbers, with all but the first ``fixed`` indices in order."""
-    if not isinstance(intnums, Mapping) or not intnums:
+    if isinstance(intnums, Mapping) and not intnums:
+        raise TypeError("intnums must be a dictionary with the intersection numbers, but is empty")
+    if not isinstance(intnums, Mapping):
         raise TypeError(
             f"intnums must be a dictionary from triples to integers, not {shown(intnums)}"
         )

@@ -213,6 +213,20 @@ class Audit:
                     "class, so the list is not complete and higher degrees can be wrong"
                 )
 
+    def check_targets(self, targets: Integers, parts: Integers) -> None:
+        """Look for wanted classes that are no sum of the generators, and so would pass for 0."""
+        absent = targets[KeySet(keys_of(parts)).find(keys_of(targets)) < 0]
+        for beta in absent[(self._degrees(absent) < 0).sum(axis=1) < 2][:1]:
+            raise ValueError(
+                f"generators lacks a class: no sum of them is the target point {_tuple(beta)}, "
+                "which q shows to be a curve class"
+            )
+        if len(absent):
+            self._doubts["targets"] = (
+                f"no sum of the generators is the target point {_tuple(absent[0])}, so it is left "
+                "out; its invariant is 0 only if the generators give every curve class"
+            )
+
     def warn(self, is_listing: bool) -> None:
         # A face, or the parts of some classes, may come with a grading from any phase.
         if self._fits is False and is_listing and self._spans():

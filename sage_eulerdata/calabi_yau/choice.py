@@ -22,7 +22,8 @@ def _degree_with(curves: Curves, points: int) -> int:
     raise AssertionError("the multiples of one class are enough")
 
 
-def _targets(target_points: object, rank: int) -> Integers | None:
+def read_targets(target_points: object, rank: int) -> Integers | None:
+    """Return the classes as rows, or None if there is none."""
     items = [] if target_points is None else sequence(target_points, "target_points")
     if all(is_sequence(item) and not sequence(item, "target_points") for item in items):
         return None
@@ -31,10 +32,13 @@ def _targets(target_points: object, rank: int) -> Integers | None:
 
 
 def choose(
-    curves: Curves, elements: Integers, max_deg: object, min_points: object, target_points: object
+    curves: Curves,
+    elements: Integers,
+    max_deg: object,
+    min_points: object,
+    targets: Integers | None,
 ) -> Selection | None:
     """Return the classes by the first argument that is given, or None if there is only 0."""
-    targets = _targets(target_points, len(curves.grading))
     if not curves.generators:
         return None
     if targets is not None:

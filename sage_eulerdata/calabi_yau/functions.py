@@ -25,7 +25,7 @@ from ..runtime.threads import using_threads
 from ..storage.checkpoints import checkpoints
 from .arguments import IntersectionNumbers, Rows, read_geometry
 from .audit import Audit
-from .choice import choose
+from .choice import choose, read_targets
 from .saved_run import SavedRun, digest_of
 
 #: A curve class, with the number of a reference surface from dimension 4 on.
@@ -46,9 +46,14 @@ def _invariants(
         integer(prec, "prec", 1)
     thread_count = 1 if threads is None else integer(threads, "threads", 1)
     geometry, elements = read_geometry(*data)
-    selection = choose(geometry.curves, elements, *choice)
+    targets = read_targets(choice[2], geometry.picard_rank)
+    selection = choose(geometry.curves, elements, *choice[:2], targets)
     executor, audit = checked_executor(executor), Audit(geometry, data[-1] is not None)
+    zero = np.zeros((1, geometry.picard_rank), int)
     if selection is None:
+        if targets is not None:
+            audit.check_targets(targets, zero)
+        audit.warn(is_listing=False)
         return []
     marks = [()] if geometry.dimension == 3 else [((0, i),) for i in geometry.surfaces]
     inspected, terms = replace(geometry, inspect=audit.check_classes), tuple(map(Integrand, marks))
@@ -61,7 +66,9 @@ def _invariants(
         except ContradictionError as error:
             raise ValueError(f"{error}: {audit.suspect()}") from None
     if not audit.has_seen_classes:
-        audit.check_classes(selection.region, np.zeros((1, geometry.picard_rank), int))
+        audit.check_classes(selection.region, zero)
+    if targets is not None:
+        audit.check_targets(targets, selection.parts)
     audit.warn(is_listing=not selection.tops)
     # Without a fan, the numbers are Python's own.
     columns = [cast(dict[CurveClass, Number], found[term]) for term in terms]
@@ -123,8 +130,8 @@ def compute_gv(
     - ``threads`` -- how many cores the computation may use (default: 1); with an ``executor``,
       how many each of its tasks may
 
-    The arguments are checked against each other. A flaw raises ``ValueError``, and a doubt gives
-    a warning; see :ref:`flawed-data`.
+    The entries of the arrays must be below `2^{20}`. The arguments are checked against each other.
+    A flaw raises ``ValueError``, and a doubt gives a warning; see :ref:`flawed-data`.
 
     EXAMPLES::
 

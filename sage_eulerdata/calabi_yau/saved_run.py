@@ -58,7 +58,7 @@ class SavedRun:
         self.old |= other.old
 
     def __str__(self) -> str:
-        return "a run of compute_gv"
+        return "a run of compute_gv, which serves only its own generators, grading, q and intnums"
 
     def __reduce__(self) -> saving.Reduction:
         runs = {name: run.data() for name, run in self.old.items()}

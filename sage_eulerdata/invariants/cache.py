@@ -61,6 +61,8 @@ class Extent(NamedTuple):
                 own.curves.grading == self.grading and own.degree <= reached for own in listings
             )
             return not self.tops and any(fits)
+        if self.tops == selection.tops and reached >= self.degree:  # a top need not be a class
+            return True
         if any(dot(self.grading, top) > reached for top in selection.tops):
             return False
         if self.tops in ((), selection.tops):

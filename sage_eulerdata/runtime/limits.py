@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import NamedTuple, SupportsFloat
 
 from .arguments import shown
+from .features import HAS_SAGE
 
 _HUGE = 10**30
 _PAGE = os.sysconf("SC_PAGE_SIZE")
@@ -151,8 +152,9 @@ def binomial(top: int, bottom: int) -> int:
 def _refusal(task: str, amount: float, unit: str, name: str) -> ResourceLimitError:
     return ResourceLimitError(
         f"{task} needs an estimated {min(amount, _HUGE):.2g} {unit} or more, above the limit of "
-        f"{_limits[name]:.6g}; raise it with sage_eulerdata.set_limits({name}=...), or "
-        f"--max-{name} on the command line"
+        f"{_limits[name]:.6g}; raise it with sage_eulerdata.set_limits({name}=...)"
+        + f", or --max-{name} on the command line"
+        * HAS_SAGE
     )
 
 

@@ -8,6 +8,7 @@ import sys
 import warnings
 from collections.abc import Callable
 from importlib import import_module
+from importlib.util import find_spec
 
 
 def _global_flint_version() -> str | None:
@@ -65,6 +66,11 @@ def _load_sage() -> ImportError | None:
 
 
 SAGE_FAILURE = _load_sage()
+if SAGE_FAILURE and not find_spec("numpy"):
+    raise ImportError(
+        "sage_eulerdata needs SageMath: activate Sage's environment, or on Debian use sage -python."
+        " For compute_gv and compute_gw alone, run python -m pip install numpy scipy"
+    ) from SAGE_FAILURE
 
 
 def _mend_signatures() -> None:
