@@ -194,7 +194,9 @@ def test_an_interrupted_run_in_two_variables_keeps_its_primes(monkeypatch):
     monkeypatch.setattr(Problem, "residues", counting)
     monkeypatch.setattr("sage_eulerdata.invariants.prime_supply._LARGEST_BATCH", 1)
     monkeypatch.setattr(Problem, "batch_sizes", lambda *task: (1, 1))
-    monkeypatch.setattr("sage_eulerdata.invariants.pipeline.rehearse", lambda *task: None)
+    monkeypatch.setattr(
+        "sage_eulerdata.invariants.pipeline.rehearse", lambda *task, **options: None
+    )
     data, resumed = EulerData(BICUBIC), False
     with pytest.raises(KeyboardInterrupt):
         data.instanton_numbers(30)

@@ -1,6 +1,8 @@
 """Threads, executors, Ctrl-C, checkpoints, progress and limits while the kernel runs."""
 
+import io
 import signal
+import sys
 import threading
 import traceback
 import weakref
@@ -30,7 +32,7 @@ def expected():
 
 @pytest.fixture(autouse=True)
 def no_trials(monkeypatch):
-    monkeypatch.setattr(pipeline, "rehearse", lambda *task: None)
+    monkeypatch.setattr(pipeline, "rehearse", lambda *task, **options: None)
 
 
 @pytest.fixture
@@ -150,12 +152,19 @@ def test_the_first_degrees_show_that_the_rest_is_out_of_reach():
     assert "listing" not in str(caught.value)
 
 
-@pytest.mark.usefixtures("every_degree_is_reported")
 def test_the_bar_moves_within_one_batch(monkeypatch):
+    class Screen(io.StringIO):
+        def isatty(self):
+            return True
+
     shown = []
-    monkeypatch.setattr(progress.Pace, "show", lambda pace, done: shown.append(done / pace.total))
-    compute_gv(**H9, max_deg=12)
-    assert len(set(shown)) > 5 and 0 <= min(shown) < 0.5 and max(shown) <= 1
+    monkeypatch.setattr(sys, "stderr", Screen())
+    monkeypatch.setattr(progress, "_DELAY", 0)
+    monkeypatch.setattr(threads, "_LOOK_INTERVAL", 0)
+    monkeypatch.setattr("tqdm.tqdm.update", lambda bar, step: shown.append((bar, step)))
+    compute_gv(**H9, max_deg=18 if backend.is_compiled() else 12)
+    steps = {step for bar, step in shown if bar is shown[-1][0]}
+    assert len(steps) > 3 and 0 <= min(steps) < max(steps) < 1
 
 
 @pytest.mark.parametrize("name", ["ks_h9", "cy4_P1111812"])

@@ -62,7 +62,7 @@ HOPELESS = {
     "quantum product": lambda: data(4, [5]).quantum_cohomology(5000)("H") ** 2,
     "integral": lambda: StableMaps("P2 x P2", (2000, 2000)).euler_class("O(3,3)").integral(),
     "target points": lambda: compute_gv(**geometry("bicubic")[1], target_points=[[3000, 3000]]),
-    "high Picard rank": lambda: compute_gv(**geometry("ks_h9")[1], max_deg=60),
+    "high Picard rank": lambda: compute_gv(**geometry("ks_h9")[1], max_deg=90),
     "compute_gv": lambda: compute_gv([[1]], [1], [[1] * 5], {(0, 0, 0): 5}, max_deg=10**7),
 }
 

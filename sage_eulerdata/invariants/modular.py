@@ -132,7 +132,6 @@ class _Driver:
             self._lift(whole, digits, degree)
         if self.degree < degree:
             self.early.append(self._between(new, self.degree, degree))
-        self.supply.reach_within(len(primes))
 
     def accept(self, primes: list[int], result: tuple[Table, float]) -> bool:
         table, seconds = result

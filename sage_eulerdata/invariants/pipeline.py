@@ -14,8 +14,8 @@ from ..engines.request import MIRROR, Numbers, Request
 from ..geometry.integrand import Integrand
 from ..geometry.selection import Selection
 from ..geometry.space import Space
-from ..runtime.features import QQ
 from ..runtime import limits
+from ..runtime.features import QQ
 from ..runtime.progress import rehearse
 from . import driver
 from .cache import Cache, Question, Record
@@ -23,6 +23,7 @@ from .interpolation import interpolated
 from .table import AnEngine
 
 _TELLING_COUNT = 100
+_STEEPEST = 6  # the first trials at a high Picard rank show little but their overhead
 _BYTES_OF_A_VALUE = 500  # a third of the peak at Picard rank 9
 
 
@@ -92,7 +93,9 @@ def _refuse_if_hopeless(request: Request, cache: Cache, engine: AnEngine | None)
             _require_room(request, counts)
 
     start = engine.quick_degree() if engine else 3 if request.space.is_abelian else 1
-    rehearse(request.text(), trial, selection.degree, start * selection.curves.lowest_degree)
+    start *= selection.curves.lowest_degree
+    steepness = min(request.geometry.picard_rank, _STEEPEST) if is_direct else 0
+    rehearse(request.text(), trial, selection.degree, start, steepness=steepness)
 
 
 def _require_room(request: Request, counts: list[tuple[int, int]]) -> None:

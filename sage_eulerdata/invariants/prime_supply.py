@@ -12,7 +12,7 @@ from ..arithmetic.residues import primes_below
 from ..engines.interface import ModularProblem
 from ..runtime import limits
 from ..runtime.parallel import worker_count
-from ..runtime.progress import Pace, innermost_share
+from ..runtime.progress import Pace, share_within
 
 _TASK_SECONDS = 0.5
 _LARGEST_BATCH = 64
@@ -52,12 +52,11 @@ class PrimeSupply(Pace):
         if not primes:
             raise OverflowError(f"{self.task} needs more small primes than there are")
         self._running += len(primes)
+        self.total = max(self.total, missing + self._finished)
         return primes
 
-    def reach_within(self, count: int) -> None:
-        """Show how far a batch of so many primes has come, by the pace of its own loop."""
-        self.total = max(self.expected_bits / self._bits - self._before, self._finished + count)
-        self.show(self._finished + count * innermost_share())
+    def _position(self) -> float:
+        return self._finished + self._running * share_within(self)
 
     def finish(self, count: int, seconds: float) -> None:
         """Note that a batch is done and that more are needed."""

@@ -43,10 +43,15 @@ class Workshop(NamedTuple):
     ) -> Iterator[tuple[int, Terms]]:
         """Yield each degree with its terms; see ``contract.Peeling``."""
         peeling = self.ring.peeling(columns, logarithms, forms)
+        # Only at the end of a first part is the time so far that of a whole run to its degree.
+        ends, count, done = set(), len(self.degrees), 0
+        while count:
+            ends.add(self.degrees[count - 1])
+            count = int(count * _SHARE_OF_THE_FIRST_PART)
         with Pace(self.team.task, self.degrees[-1]) as pace:
             for t, terms in _solved(peeling, self.degrees):
                 yield t, terms
-                pace.reach(t)
+                pace.reach(done := t if t in ends else done)
 
 
 @contextmanager

@@ -13,7 +13,7 @@ from collections.abc import Callable, Iterable, Iterator, Sized
 from contextlib import contextmanager
 from contextvars import ContextVar
 from itertools import pairwise
-from math import inf, log
+from math import exp, inf, log
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 from weakref import WeakSet
 
@@ -140,15 +140,16 @@ class Pace:
             self.draw()
             self._next_check = time.perf_counter() + _CHECK_INTERVAL
 
-    def show(self, done: float) -> None:
-        """Move the bar, without a conclusion about the time."""
-        self._done = done
-
     def share(self) -> float:
-        """Return the part of its time that the loop seems to have taken."""
-        spent = self._samples[-1].seconds if self._samples else 0
+        """Return the part of its time that the loop seems to have taken, which nears 1 if late."""
         rest = remaining_seconds(self._samples, self.total)
-        return spent / (spent + rest) if rest else self._done / max(self.total, 1)
+        if not rest:
+            return self._done / max(self.total, 1)
+        return 1 - exp(-self.seconds() / (self._samples[-1].seconds + rest))
+
+    def _position(self) -> float:
+        """Return the steps that the bar shows."""
+        return self._done
 
     def _judge_time(self) -> None:
         trusted = min(_TRUSTED_SECONDS, limits.time_limit())
@@ -167,12 +168,13 @@ class Pace:
             self._bar = tqdm(desc=self.task, total=1, leave=False, bar_format=layout, miniters=0)
             _with_bar.add(self)
         if self._bar is not None:
-            self._bar.update(min(self._done / max(self.total, 1), 1) - self._bar.n)
+            self._bar.update(min(self._position() / max(self.total, 1), 1) - self._bar.n)
 
 
-def innermost_share() -> float:
-    """Return :meth:`Pace.share` of the latest loop that is under way."""
-    return next((loop.share() for loop in watchdog.loops[::-1] if isinstance(loop, Pace)), 0)
+def share_within(outer: Pace) -> float:
+    """Return :meth:`Pace.share` of the loop that runs inside another, or 0."""
+    inner = (b for a, b in pairwise(watchdog.loops) if a is outer and isinstance(b, Pace))
+    return next((loop.share() for loop in inner), 0)
 
 
 def steps(task: str, items: Iterable[Item], total: float | None = None) -> Iterator[Item]:
@@ -208,6 +210,7 @@ def rehearse(
     start: int,
     repeats: float = 1,
     prepare: Callable[[int], object] = int,
+    steepness: float = 0,
 ) -> None:
     """
     Refuse ``run(size)`` if smaller runs, from ``start`` on, show that it is out of reach.
@@ -215,6 +218,7 @@ def rehearse(
     This serves work whose very first step already depends on the size. The time of such work is a
     sum of powers of the size, so the power that two runs show is too low for any later one.
     The task ``repeats`` the run so many times, but what ``prepare`` does for it only once.
+    If a first trial is worth its cost, the time is expected to grow by the power ``steepness``.
     """
     if watchdog.deadline.get() < inf:  # this is a part of another trial
         return
@@ -226,7 +230,8 @@ def rehearse(
     try:
         while start < size:
             ratio = min(size, 10**30) / start
-            if repeats * limits.power(ratio, max(exponent, _USUAL_EXPONENT)) < _WORTH_A_TRIAL:
+            expected = max(exponent, _USUAL_EXPONENT, steepness * bool(earlier))
+            if repeats * limits.power(ratio, expected) < _WORTH_A_TRIAL:
                 return
             with listening(None):
                 began = time.thread_time()
