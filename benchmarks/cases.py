@@ -15,9 +15,11 @@ import sys
 import time
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor, ProcessPoolExecutor
+from contextlib import suppress
 from importlib import import_module
 from itertools import cycle, islice
 from multiprocessing import get_context
+from pathlib import Path
 from types import SimpleNamespace
 from unittest.mock import patch
 
@@ -266,6 +268,13 @@ def parsed(case: str) -> tuple[str, list[int | str]]:
     return name, [int(word) if word.lstrip("-").isdigit() else word for word in rest]
 
 
+def own_peak() -> int:
+    """Return the most kilobytes held. On Linux, ``getrusage`` would count the parent's too."""
+    with suppress(OSError):
+        return int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0])
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+
+
 def main(case: str) -> None:
     """Run a case and print its measurement."""
     name, numbers = parsed(case)
@@ -295,9 +304,7 @@ def main(case: str) -> None:
     start = time.perf_counter()
     results = work()
     seconds = time.perf_counter() - start
-    peak = max(
-        resource.getrusage(w).ru_maxrss for w in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
-    )
+    peak = max(own_peak(), resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
     sys.set_int_max_str_digits(0)
     values = encoded(dict(term for result in results for term in terms(*result)))
     seconds = (OWN_CLOCK or [seconds])[0]

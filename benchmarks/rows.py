@@ -67,7 +67,7 @@ def cost_of_checks(name: str) -> Row:
 def two_threads(degree: int) -> Row:
     """The same call on two cores and on one."""
     cases = f"threads:ks_h9:{degree}:2", f"file:ks_h9:{degree}"
-    return Row(f"two threads: ks_h9 to {degree}", *cases, 1.6, Shared.ALL, is_close=degree <= 20)
+    return Row(f"two threads: ks_h9 to {degree}", *cases, 1.6, Shared.ALL)
 
 
 def in_yardsticks(title: str, case: str) -> Row:
