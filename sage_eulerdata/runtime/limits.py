@@ -209,8 +209,8 @@ def require_items(task: str, count: float) -> None:
 def without_collection() -> Iterator[None]:
     """Pause the search for cycles, which would visit all of Sage while a long result is built."""
     was_on = gc.isenabled()
-    gc.disable()
     try:
+        gc.disable()
         yield
     finally:
         if was_on:
