@@ -1,7 +1,7 @@
 """
 The timed computations. ``python -m benchmarks.cases NAME`` runs one, in a process of its own.
 
-It prints the seconds without imports, the peak memory, and the values, as JSON.
+It prints two lines of JSON: the seconds without imports and the peak memory, and the values.
 """
 
 from __future__ import annotations
@@ -308,7 +308,7 @@ def main(case: str) -> None:
     sys.set_int_max_str_digits(0)
     values = encoded(dict(term for result in results for term in terms(*result)))
     seconds = (OWN_CLOCK or [seconds])[0]
-    print(json.dumps({"seconds": seconds, "megabytes": peak / 1024, "values": values}))
+    print(json.dumps([seconds, peak / 1024]), json.dumps(values), sep="\n")
 
 
 if __name__ == "__main__":
