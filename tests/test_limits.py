@@ -59,7 +59,7 @@ HOPELESS = {
     "period of a flag variety": lambda: Target("Fl(1,2,3;4)").quantum_period(3000),
     "several marks": lambda: data(6, [7]).instanton_numbers(200000, [2, 2]),
     "lines": lambda: data(10**5, [2 * 10**5 - 3]).intersection_number(1),
-    "quantum product": lambda: data(4, [5]).quantum_cohomology(5000)("H") ** 2,
+    "quantum product": lambda: data(4, [5]).quantum_cohomology(50000)("H") ** 2,
     "integral": lambda: StableMaps("P2 x P2", (2000, 2000)).euler_class("O(3,3)").integral(),
     "target points": lambda: compute_gv(**geometry("bicubic")[1], target_points=[[3000, 3000]]),
     "high Picard rank": lambda: compute_gv(**geometry("ks_h9")[1], max_deg=90),
