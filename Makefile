@@ -19,9 +19,9 @@ endif
 
 .PHONY: kernel demo test lint doc docbuild benchmark
 
-# The tests import the checkout, which needs the kernel for their Python. In .venv, pip builds it.
+# The tests import the checkout. In .venv, pip builds the kernel there; your Sage lends its own.
 kernel:
-	$(if $(SAGE),$(PYTHON) setup.py --quiet build_ext --inplace)
+	$(if $(SAGE),$(PYTHON) -P tools/copy_kernel.py)
 
 demo: $(call needs,passagemath)
 	$(PYTHON) -m sage_eulerdata 4 "O(5)" --degree 10
