@@ -152,7 +152,7 @@ ROWS = [
     pays("FanoPeriod", "period:300", also_off="GrassmannianPeriod"),
     pays("Lines", "lines:101"),
     pays("Birkhoff", "chern:6:30"),
-    pays("dense", "instantons:P2xP2:O(3,3):45"),
+    pays("dense", "instantons:P2xP2:O(3,3):80"),
     pays("toric", "instantons:P2xP2:O(3,3):45"),
     pays("configuration", "configuration:EulerData:2"),
 ]
