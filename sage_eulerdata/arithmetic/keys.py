@@ -39,6 +39,11 @@ class Groups(NamedTuple):
         """One row of each group."""
         return self.order[self.starts]
 
+    @property
+    def firsts(self) -> Integers:
+        """The earliest row of each group, in the order of the rows."""
+        return np.sort(np.minimum.reduceat(self.order, self.starts))
+
 
 def groups_of(keys: Integers) -> Groups:
     """Group equal keys, in increasing order."""

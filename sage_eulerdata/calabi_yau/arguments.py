@@ -116,8 +116,7 @@ def read_geometry(
     for beta in rows[(rows @ equations.T).min(axis=1) < 0][:1].tolist():
         name = "the anticanonical class" if len(equations) == 1 else "a part of nefpart"
         raise ValueError(f"{name} has a negative degree on the generator {tuple(beta)}")
-    groups = groups_of(keys_of(rows))
-    curves = Curves.of_rows(rows[np.sort(np.minimum.reduceat(groups.order, groups.starts))], form)
+    curves = Curves.of_rows(rows[groups_of(keys_of(rows)).firsts], form)
     numbers = _read_numbers(intnums, rank, fixed=int(dimension > 3))
     geometry = CompleteIntersection(charges, equations, curves, numbers)
     limits.require_memory("the intersection numbers", 64 * len(geometry.surfaces) * rank**2)

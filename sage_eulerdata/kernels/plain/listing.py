@@ -41,7 +41,6 @@ def next_layer(
         keys.append(old_keys[kept] + step_keys[k])
         numbers.append(np.full(kept.sum(), k))
     # Each class stays where it comes first, with the earliest generator that gives it.
-    groups = groups_of(all_keys := np.vstack(keys))
-    firsts = np.sort(np.minimum.reduceat(groups.order, groups.starts))
+    firsts = groups_of(all_keys := np.vstack(keys)).firsts
     ends = np.hstack(numbers)[firsts].searchsorted(np.arange(len(steps)), "right")
     return np.vstack(rows)[firsts], all_keys[firsts], ends
