@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from math import prod
+from typing import cast
 
 import numpy as np
 
@@ -75,9 +76,14 @@ class Digits:
 
     def integers(self, positions: Integers, length: int) -> list[int]:
         """Return some of the integers, from their first digits."""
-        digits = self._digits[:length, positions].astype(np.int64)
-        total = np.zeros(digits.shape[1], object)
-        for k in range((length - 1) // 2 * 2, -1, -2):  # two digits fit into a machine word
+        digits = self._digits[:length].take(positions, axis=1).astype(np.int64)
+        total, place = np.zeros(len(positions), object), 1
+        for k in range(0, length, 2):  # two digits fit into a machine word
             pair = digits[k] + self.primes[k] * digits[k + 1] if k + 1 < length else digits[k]
-            total = total * prod(self.primes[k : k + 2]) + pair.astype(object)
-        return list(total)
+            if k:
+                long = np.flatnonzero(pair)
+                total[long] += pair[long].astype(object) * place
+            else:
+                total = pair.astype(object)
+            place *= prod(self.primes[k : k + 2])
+        return cast(list[int], total.tolist())
