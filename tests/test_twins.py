@@ -4,6 +4,7 @@ The compiled kernel against its plain twin, and the twin against the definitions
 This needs no Sage. ``.ci/sanitizers`` runs it with the address and undefined-behaviour sanitizers.
 """
 
+import gc
 import shutil
 import sysconfig
 from collections import Counter
@@ -268,6 +269,15 @@ def test_tuples_and_rows(kernel):
         kernel.rows_of([(1, 2), (3, 4, 5)], 3)
     with pytest.raises(OverflowError):
         kernel.rows_of([(2**63,)], 1)
+
+
+@each_kernel
+def test_pairs(kernel):
+    inner = []
+    assert kernel.pairs_of([(1, 2), 3], [4, inner]) == [((1, 2), 4), (3, inner)]
+    assert gc.is_tracked(kernel.pairs_of([1], [inner])[0])
+    with pytest.raises(ValueError):
+        kernel.pairs_of([1, 2], [3])
 
 
 SUPPORT, PRIMES, ONE = Support(np.array([1, 1]), 4, 4), np.array([101]), np.ones((1, 1))

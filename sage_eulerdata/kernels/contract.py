@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple, Protocol, TypeAlias
+from typing import NamedTuple, Protocol, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -19,6 +19,8 @@ LANES = 16
 Terms: TypeAlias = tuple[Integers, Floats]
 #: The number of a generator, and the rows and keys of the classes to which it is added.
 Source: TypeAlias = tuple[int, Integers, Integers]
+First = TypeVar("First")
+Second = TypeVar("Second")
 OUTSIDE = "a class lies outside the support of the ring"
 
 
@@ -133,6 +135,11 @@ class Kernel(Protocol):
 
     def tuples_of(self, rows: Integers) -> list[CurveClass]:
         """Invert :meth:`rows_of`."""
+
+    def pairs_of(
+        self, firsts: Sequence[First], seconds: Sequence[Second]
+    ) -> list[tuple[First, Second]]:
+        """Zip two sequences of the same length."""
 
     def tolerated_rows(self, rows: Integers, tolerated: Flags) -> Flags:
         """Apply the same test with the floors 0."""

@@ -2,6 +2,13 @@
 
 cdef extern from "Python.h":
     void PyObject_GC_UnTrack(PyObject *container)
+    bint PyObject_GC_IsTracked(PyObject *value)
+
+
+cdef inline bint is_plain(value) noexcept:
+    return PyLong_CheckExact(value) or (
+        PyTuple_CheckExact(value) and not PyObject_GC_IsTracked(<PyObject *>value)
+    )
 
 
 def rows_of(list vectors not None, Py_ssize_t length):
@@ -34,3 +41,16 @@ def tuples_of(rows):
         PyObject_GC_UnTrack(<PyObject *>vector)  # as the collector would, on its first visit
         vectors.append(vector)
     return vectors
+
+
+def pairs_of(firsts, seconds):
+    """The collector would visit each pair, only to find that it cannot be part of a cycle."""
+    cdef list pairs = []
+    if len(firsts) != len(seconds):
+        raise ValueError("each item needs a partner")
+    for first, second in zip(firsts, seconds):
+        pair = first, second
+        if is_plain(first) and is_plain(second):
+            PyObject_GC_UnTrack(<PyObject *>pair)
+        pairs.append(pair)
+    return pairs

@@ -4,12 +4,13 @@ from .dense import dense_products
 from .listing import next_layer, tolerated_rows
 from .ring import Ring
 from .tables import table_products
-from .tuples import rows_of, tuples_of
+from .tuples import pairs_of, rows_of, tuples_of
 
 __all__ = [
     "Ring",
     "dense_products",
     "next_layer",
+    "pairs_of",
     "rows_of",
     "table_products",
     "tolerated_rows",

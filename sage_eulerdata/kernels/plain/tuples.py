@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from itertools import chain
 from operator import index
 
 import numpy as np
 
 from ...arithmetic.types import CurveClass, Integers
+from ..contract import First, Second
 
 
 def rows_of(vectors: list[CurveClass], length: int) -> Integers:
@@ -19,3 +21,7 @@ def rows_of(vectors: list[CurveClass], length: int) -> Integers:
 
 def tuples_of(rows: Integers) -> list[CurveClass]:
     return list(map(tuple, rows.tolist()))
+
+
+def pairs_of(firsts: Sequence[First], seconds: Sequence[Second]) -> list[tuple[First, Second]]:
+    return list(zip(firsts, seconds, strict=True))
