@@ -8,6 +8,7 @@ import traceback
 import weakref
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_context
+from unittest import mock
 
 import pytest
 from samples import geometry
@@ -15,6 +16,7 @@ from samples import geometry
 from sage_eulerdata import ResourceLimitError, compute_gv, set_limits
 from sage_eulerdata.engines.slope_zero import sparse
 from sage_eulerdata.engines.slope_zero.problem import Problem
+from sage_eulerdata.geometry.columns import Columns
 from sage_eulerdata.invariants import modular, pipeline
 from sage_eulerdata.kernels import backend
 from sage_eulerdata.runtime import progress, threads
@@ -90,6 +92,19 @@ def test_flawed_data_is_caught_in_the_degrees_that_were_lifted_early():
         compute_gv(**flawed, max_deg=6)
 
 
+def test_values_of_an_unfinished_degree_are_not_listed_twice(expected):
+    complete = modular.complete
+
+    def from_a_saved_run(run, *rest):
+        run.values, run.degree = Columns.of({beta: [n] for beta, n in expected[:30]}), 1
+        complete(run, *rest)
+        assert run.values.classes == [beta for beta, _ in expected]
+
+    with mock.patch.object(modular, "complete", side_effect=from_a_saved_run) as resumed:
+        assert compute_gv(**H9, max_deg=12) == expected
+    assert resumed.called
+
+
 @pytest.mark.usefixtures("every_degree_is_reported")
 @pytest.mark.parametrize("count", [1, 2])
 def test_an_interrupted_batch_leaves_its_degrees_in_the_checkpoint(count, expected, tmp_path):
@@ -106,7 +121,7 @@ def test_an_interrupted_batch_leaves_its_degrees_in_the_checkpoint(count, expect
     (record,) = read_file(file).cache.records.values()
     (run,) = record.runs.values()
     lower = compute_gv(**H9, max_deg=10)
-    assert (run.degree, [(beta, n) for beta, (n,) in run.values.items()]) == (10, lower)
+    assert (run.degree, list(run.values.column(0).items())) == (10, lower)
     assert compute_gv(**H9, max_deg=10, checkpoint=file) == lower
     assert compute_gv(**H9, max_deg=12, checkpoint=file) == expected
 

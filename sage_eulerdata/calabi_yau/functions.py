@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from concurrent.futures import Executor
 from dataclasses import replace
 from fractions import Fraction
@@ -12,6 +13,7 @@ import numpy as np
 
 from ..arithmetic.types import CurveClass, Number, VectorLike
 from ..engines.request import Request
+from ..geometry.columns import Column
 from ..geometry.complete_intersection import CompleteIntersection
 from ..geometry.integrand import Integrand
 from ..invariants.modular import ContradictionError
@@ -71,20 +73,21 @@ def _invariants(
         audit.check_targets(targets, selection.parts)
     audit.warn(is_listing=not selection.tops)
     # Without a fan, the numbers are Python's own.
-    columns = [cast(dict[CurveClass, Number], found[term]) for term in terms]
+    columns = [Column.of(cast(Mapping[CurveClass, Number], found[term])) for term in terms]
     with without_collection():
         if not without_covers:
-            columns = [dict(zip(own, map(Fraction, own.values()))) for own in columns]
+            columns = [Column(own.classes, list(map(Fraction, own.numbers))) for own in columns]
         return _labelled(geometry, columns)
 
 
-def _labelled(
-    geometry: CompleteIntersection, columns: list[dict[CurveClass, Number]]
-) -> list[tuple[Label, Number]]:
+def _labelled(geometry: CompleteIntersection, columns: list[Column]) -> list[tuple[Label, Number]]:
     """Return the numbers of all the surfaces in one list, by degree."""
     if geometry.dimension == 3:
-        return list(columns[0].items())
-    labelled = [((b, i), n) for i, own in zip(geometry.surfaces, columns) for b, n in own.items()]
+        return kernel().pairs_of(columns[0].classes, columns[0].numbers)
+    labelled: list[tuple[Label, Number]] = []
+    for surface, own in zip(geometry.surfaces, columns):
+        labels = kernel().pairs_of(own.classes, [surface] * len(own))
+        labelled += kernel().pairs_of(labels, own.numbers)
     classes = kernel().rows_of([beta for own in columns for beta in own], geometry.picard_rank)
     order = np.argsort(classes @ geometry.curves.grading, kind="stable")
     return [labelled[k] for k in order.tolist()]

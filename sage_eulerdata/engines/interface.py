@@ -8,21 +8,20 @@ runs executors, shows progress and refuses what is out of reach.
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arithmetic.keys import KeySet, groups_of, keys_of
-from ..arithmetic.types import CurveClass, Floats, Integers, Number, Scalar
+from ..arithmetic.types import CurveClass, Floats, Integers, Scalar
+from ..geometry.columns import Columns
 from ..geometry.integrand import Integrand
 from ..geometry.selection import Region
 from .request import MIRROR, Numbers, Request
 
 #: What one step of an exact engine has finished. That may be nothing.
 Step = list[tuple[Integrand, CurveClass, Scalar]]
-#: The columns of a modular problem as numbers, for the curve classes where one is not 0.
-Lifted = Mapping[CurveClass, tuple[Number, ...]]
 
 
 class Table(NamedTuple):
@@ -151,5 +150,5 @@ class ModularEngine(Engine):
         """Return what there is to compute."""
 
     @abstractmethod
-    def read(self, values: Lifted) -> Numbers:
+    def read(self, values: Columns) -> Numbers:
         """Return at least the wanted numbers, from those of the problem."""

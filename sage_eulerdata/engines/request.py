@@ -21,7 +21,7 @@ from ..theory.twist import Twist
 
 MIRROR, LINEAR_SYSTEM, GRAPH_SUM = ALGORITHMS = ("mirror", "linear_system", "graph_sum")
 #: For each integrand, its value in each curve class. One that is missing is 0.
-Numbers = dict[Integrand, dict[CurveClass, Scalar]]
+Numbers = dict[Integrand, Mapping[CurveClass, Scalar]]
 #: For each curve class, the integrands.
 Pairs = Mapping[CurveClass, Sequence[Integrand]]
 Item = TypeVar("Item")

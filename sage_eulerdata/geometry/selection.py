@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, TypeVar, cast
 
 import numpy as np
 
@@ -13,10 +13,12 @@ from ..arithmetic.covers import roots
 from ..arithmetic.keys import order_of
 from ..arithmetic.types import CurveClass, Integers
 from ..kernels.backend import kernel
+from .columns import Column
 from .cones import positive_form, supporting_forms
 from .curves import Curves
 from .parts import below_any
 
+Value = TypeVar("Value")
 _DEGREES_PER_CLASS = 16
 
 
@@ -90,6 +92,12 @@ class Selection:
         order = order[degrees[order] <= self.degree]
         is_same = np.array_equal(order, np.arange(len(listed)))
         return listed if is_same else list(map(listed.__getitem__, order.tolist()))
+
+    def restricted(self, values: Mapping[CurveClass, Value]) -> Mapping[CurveClass, Value]:
+        """Return the wanted values that are not 0, in the order of their degrees."""
+        if isinstance(values, Column) and values.grading == self.curves.grading and not self.tops:
+            return cast(Mapping[CurveClass, Value], values.up_to(self.degree))
+        return {beta: value for beta in self.selected(values) if (value := values[beta])}
 
     @cached_property
     def region(self) -> Region:

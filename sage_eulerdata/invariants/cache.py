@@ -90,7 +90,7 @@ class Record:
                 key=lambda run: run.degree,
                 default=Run(),
             )
-            self.runs[extent] = Run(dict(best.values), best.degree)
+            self.runs[extent] = Run(best.values, best.degree)
         return self.runs[extent]
 
     def below(self, extent: Extent) -> list[Extent]:
@@ -118,9 +118,8 @@ class Cache:
         subjects = {Question.of(request, term)[:4] for term in integrands}
         records = [record for question, record in self.records.items() if question[:4] in subjects]
         classes = [beta for record in records for beta in record.values]
-        classes += [
-            b for own in records for run in own.runs.values() for b in list(run.values)[-1:]
-        ]
+        runs = (run for record in records for run in record.runs.values())
+        classes += [beta for run in runs for beta in run.values.classes[-1:]]
         return max(map(request.selection.curves.degree, classes), default=0)
 
     def absorb(self, other: Cache) -> None:

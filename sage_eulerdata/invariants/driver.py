@@ -8,8 +8,9 @@ from concurrent.futures import Executor
 from copy import deepcopy
 from functools import partial
 
-from ..engines.interface import ExactEngine, Lifted, ModularEngine
+from ..engines.interface import ExactEngine, ModularEngine
 from ..engines.request import Numbers, Pairs, Request
+from ..geometry.columns import Columns
 from ..geometry.space import Space
 from ..runtime import limits
 from ..runtime.parallel import run_all, worker_count
@@ -28,12 +29,12 @@ def _missing(request: Request, cache: Cache) -> Pairs:
     return {beta: terms for beta, terms in pairs if terms}
 
 
-def _lifted(engine: ModularEngine, cache: Cache) -> Lifted | None:
+def _lifted(engine: ModularEngine, cache: Cache) -> Columns | None:
     """Return the numbers of the engine's problem, if they are known."""
     selection = engine.request.selection
     if found := cache.record(engine.request, engine.subject()).run_with(selection):
         return found[1].values
-    return {} if engine.vanishes() or selection.is_empty() else None
+    return Columns() if engine.vanishes() or selection.is_empty() else None
 
 
 def is_known(engine: AnEngine, cache: Cache) -> bool:

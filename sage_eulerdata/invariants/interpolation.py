@@ -7,6 +7,7 @@ from concurrent.futures import Executor
 from dataclasses import replace
 from functools import cache as memoized
 from functools import lru_cache
+from typing import cast
 
 from ..arithmetic.interpolation import Point
 from ..arithmetic.types import CurveClass, Exponents, Scalar
@@ -30,7 +31,7 @@ def interpolated(request: Request, cache: Cache, executor: Executor | None) -> N
         fitting = [term for term in terms if request.has_part(term, beta)]
         for plan in cheapest_plans(request, beta, fitting):
             groups[request.factors(beta), plan.variables].append((beta, plan))
-    found: Numbers = defaultdict(dict)
+    found: dict[Integrand, dict[CurveClass, Scalar]] = defaultdict(dict)
     for (factors, variables), plans in groups.items():
         limits.require_items(request.text(), request.rank(plans[-1][0]) // 6)
         top = max(request.class_degree(plan.marks, beta) for beta, plan in plans)
@@ -40,7 +41,7 @@ def interpolated(request: Request, cache: Cache, executor: Executor | None) -> N
         family = _family(request.space, factors, variables, top)
         for term, beta, value in _values(request, family, plans, cache, executor):
             found[term][beta] = value
-    return found
+    return cast(Numbers, found)
 
 
 def _values(

@@ -16,6 +16,7 @@ from ..arithmetic.lifting import CONFIRMATION_BITS, confirmed_fraction
 from ..arithmetic.residues import reduce
 from ..arithmetic.types import Integers, Number
 from ..engines.interface import ModularProblem, Report, Table, concatenated, stacked
+from ..geometry.columns import Columns
 from ..kernels.backend import kernel
 from ..runtime import limits
 from ..runtime.parallel import Task, run_tasks
@@ -44,7 +45,8 @@ def complete(run: Run, problem: ModularProblem, task: str, executor: Executor | 
 def check(run: Run, problem: ModularProblem) -> None:
     """Raise if the problem's spare prime objects to the values of a run."""
     if problem.spare_prime and not run.is_checked:
-        _object(problem, _modulo_spare(run, problem), problem.residues([problem.spare_prime]))
+        values = _modulo_spare(run.values, problem)
+        _object(problem, values, problem.residues([problem.spare_prime]))
 
 
 def _object(problem: ModularProblem, values: Table, spare: Table) -> None:
@@ -54,12 +56,12 @@ def _object(problem: ModularProblem, values: Table, spare: Table) -> None:
         )
 
 
-def _modulo_spare(run: Run, problem: ModularProblem) -> Table:
+def _modulo_spare(values: Columns, problem: ModularProblem) -> Table:
     """Return the values of a run modulo the spare prime. A problem that has one is integral."""
     prime, rank = problem.spare_prime or 1, len(problem.region.curves.grading)
-    values = [[int(value) % prime for value in own] for own in run.values.values()]
-    table = np.array(values, float).reshape(len(values), -1 if values else 1)
-    return Table(kernel().rows_of(list(run.values), rank), reduce(table[None], prime))
+    classes, columns, _ = values
+    table = np.array([[int(value) % prime for value in own] for own in columns or [[]]], float)
+    return Table(kernel().rows_of(classes, rank), reduce(table.T[None], prime))
 
 
 def _timed_residues(
@@ -76,7 +78,7 @@ class _Driver:
         self.run, self.problem, self.goal = run, problem, problem.region.degree
         self.grading, self.is_here = np.array(problem.region.curves.grading), executor is None
         # A checkpoint may put another process's work into the run, so these are the driver's own.
-        self.degree = run.degree
+        self.degree, self.known = run.degree, self._finished_values()
         self.residues = run.unfinished and run.unfinished._replace(
             table=self._in_order(run.unfinished.table)
         )
@@ -88,10 +90,18 @@ class _Driver:
         self.waiting = [problem.spare_prime] if problem.spare_prime else []
         #: Its residues, and the numbers modulo it.
         self.spares: list[Table] = []
-        self.lifted = [_modulo_spare(run, problem)] if problem.spare_prime else []
+        self.lifted = [_modulo_spare(self.known, problem)] if problem.spare_prime else []
         #: What the batch under way has reported, and could not be lifted yet.
         self.early: list[Table] = []
         self.reported = 0
+
+    def _finished_values(self) -> Columns:
+        """A saved run may have some values of a degree that it has not finished."""
+        values, degree_of = self.run.values, self.problem.region.curves.degree
+        if values.grading:
+            return values
+        rows = values.rows().items()
+        return Columns.of({beta: own for beta, own in rows if degree_of(beta) <= self.run.degree})
 
     def next_task(self) -> Task[list[int], tuple[Table, float]] | None:
         if not (primes := self.supply.take()):
@@ -103,8 +113,8 @@ class _Driver:
     def _take_in(self, primes: list[int], degree: int, table: Table) -> Table:
         """Return the classes of a batch up to a degree that are still open, in order."""
         if self.run.degree > self.degree:
-            self.degree = self.run.degree
-            self.lifted = [_modulo_spare(self.run, self.problem)] if self.lifted else []
+            self.degree, self.known = self.run.degree, self._finished_values()
+            self.lifted = [_modulo_spare(self.known, self.problem)] if self.lifted else []
         classes, values = self._in_order(table)
         if len(values) > len(primes):
             rows = np.flatnonzero(values[:-1].any(axis=(0, 2)) | values[-1].any(axis=1))
@@ -149,7 +159,7 @@ class _Driver:
 
     def _test_known(self, primes: list[int], table: Table, degrees: range) -> None:
         """Compare new residues with the first value that is known, if they have its degree."""
-        for beta, values in islice(self.run.values.items(), 1):
+        for beta, values in islice(zip(self.known.classes, zip(*self.known.numbers)), 1):
             if self.problem.region.curves.degree(beta) not in degrees:
                 return
             row = table.values[:, np.all(table.classes == beta, axis=1)].sum(axis=1).astype(int)
@@ -190,7 +200,7 @@ class _Driver:
         finding, confirming = prod(digits.primes[:cut]), prod(digits.primes[cut:])
         found: dict[int, list[Number]] = {}
         # The denominators of the latest numbers, and the covers, hint at the next one.
-        latest = [v for own in islice(reversed(self.run.values.values()), 2) for v in own]
+        latest = [value for own in self.known.numbers for value in own[-2:]]
         for row in rows.tolist():
             hint = lcm(*(v.denominator for v in latest[-2 * width :]))
             hint *= int(np.gcd.reduce(table.classes[row])) ** 3
@@ -222,18 +232,18 @@ class _Driver:
         positions, classes = (rows[:, None] * width + np.arange(width)).ravel(), table.classes[rows]
         longest = min(int(lengths[rows].max(initial=0)), confirmed)
         integers = digits.integers(positions, longest)
-        own: list[tuple[Number, ...]] = list(zip(*(integers[k::width] for k in range(width))))
-        for row, numbers in fractions.items():
-            if degrees[row] <= degree:
-                own[rows.searchsorted(row)] = tuple(numbers)
+        columns: list[list[Number]] = [list(integers[k::width]) for k in range(width)]
+        for row in (row for row in fractions if degrees[row] <= degree):
+            for own, value in zip(columns, fractions[row]):
+                own[rows.searchsorted(row)] = value
         if prime := self.problem.spare_prime:
             residues = digits.modulo(positions, longest, prime).reshape(1, -1, width)
             for row in (row for row in fractions if degrees[row] <= degree):
                 residues[0, rows.searchsorted(row)] = [int(n) % prime for n in fractions[row]]
             self.lifted.append(Table(classes, reduce(residues, prime)))
-        self.run.values.update(zip(kernel().tuples_of(classes), own))
-        self.degree = max(self.degree, degree)
-        self.run.degree = max(self.run.degree, degree)
+        new = Columns(kernel().tuples_of(classes), columns, self.problem.region.curves.grading)
+        self.degree, self.known = max(self.degree, degree), self.known.followed_by(new)
+        self.run.reach(self.degree, self.known)
 
     def _expected_bits(self, table: Table) -> float:
         """Guess the size of the largest number from the smaller ones. A miss costs only time."""
@@ -246,11 +256,10 @@ class _Driver:
         np.maximum.at(
             sizes, degrees[rows], self.digits.sizes().reshape(-1, width).max(axis=1)[rows]
         )
-        known = kernel().rows_of(list(self.run.values), len(self.grading)) @ self.grading
-        heights = [
-            max(abs(v.numerator) for v in own).bit_length() for own in self.run.values.values()
-        ]
-        np.maximum.at(sizes, known.clip(max=self.goal), heights)
+        known = kernel().rows_of(self.known.classes, len(self.grading)) @ self.grading
+        for own in self.known.numbers:
+            heights = [value.numerator.bit_length() for value in own]
+            np.maximum.at(sizes, known.clip(max=self.goal), heights)
         sizes, bits = np.maximum.accumulate(sizes), 2 * count * prime_bits
         if reach > 1 and sizes[reach]:
             slope = (sizes[reach] - sizes[reach // 2]) / (reach - reach // 2)

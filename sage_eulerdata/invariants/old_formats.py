@@ -7,10 +7,11 @@ from sage.rings.rational_field import QQ
 
 from ..arithmetic.covers import without_covers
 from ..arithmetic.residues import balanced
-from ..arithmetic.types import CurveClass, Loaded, Number, Scalar
+from ..arithmetic.types import CurveClass, Loaded, Scalar
 from ..engines.interface import Table
 from ..engines.request import MIRROR, Request
 from ..engines.slope_zero.engine import OneMark
+from ..geometry.columns import Columns
 from ..geometry.integrand import Integrand
 from ..geometry.selection import Selection
 from ..storage.saving import read_form, read_rational, read_scalar
@@ -76,9 +77,7 @@ def _restore_sequence(cache: Cache, entry: Loaded, classes: Classes) -> None:
             values = without_covers(values, power > 1)
         return list(values.values())
 
-    values: dict[CurveClass, tuple[Number, ...]] = {
-        (d,): (as_number(value),) for d, value in enumerate(numbers([]), 1) if value
-    }
+    values = Columns.of({(d,): [as_number(n)] for d, n in enumerate(numbers([]), 1) if n})
     runs[Extent((1,), len(known))] = Run(values, len(known))
     for run in (run for run in entry["unfinished"] if int(run["curve_class"][0]) > len(known)):
         degree, primes = int(run["curve_class"][0]), read_form(run["primes"])
@@ -87,4 +86,4 @@ def _restore_sequence(cache: Cache, entry: Loaded, classes: Classes) -> None:
         table = Table(
             np.arange(len(known), degree)[:, None] + 1, np.array(rows, float).T[..., None]
         )
-        runs[Extent((1,), degree)] = Run(dict(values), len(known), Unfinished(primes, table))
+        runs[Extent((1,), degree)] = Run(values, len(known), Unfinished(primes, table))

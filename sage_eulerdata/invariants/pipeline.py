@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from concurrent.futures import Executor
 from dataclasses import replace
 from math import log, prod
@@ -11,6 +12,7 @@ from ..arithmetic.lattice import times
 from ..arithmetic.types import CurveClass, Scalar
 from ..engines.interface import ModularEngine
 from ..engines.request import MIRROR, Numbers, Request
+from ..geometry.columns import Column
 from ..geometry.integrand import Integrand
 from ..geometry.selection import Selection
 from ..geometry.space import Space
@@ -119,16 +121,14 @@ def _work_ahead(request: Request, cache: Cache, executor: Executor | None) -> No
 
 
 def _wanted(
-    request: Request, term: Integrand, values: dict[CurveClass, Scalar], has_no_covers: bool
-) -> dict[CurveClass, Scalar]:
+    request: Request, term: Integrand, values: Mapping[CurveClass, Scalar], has_no_covers: bool
+) -> Mapping[CurveClass, Scalar]:
     """Keep the wanted classes, and apply the multiple-cover formula in whichever direction."""
     selection, marks = request.selection, len(term.marks) + len(term.incidences)
     if values and has_no_covers and not request.without_covers:
+        values = values.as_dict if isinstance(values, Column) else dict(values)
         multiples = selection.curves.multiples(values, selection.degree)
         values = values | with_covers(values, marks, selection.selected(multiples))
     elif values and request.without_covers and not has_no_covers:
         values = without_covers({b: values.get(b, QQ.zero()) for b in selection.wanted}, marks)
-    classes = selection.selected(values)
-    if classes == list(values) and all(values.values()):
-        return values.copy()  # which hashes nothing
-    return {beta: value for beta in classes if (value := values[beta])}
+    return selection.restricted(values)

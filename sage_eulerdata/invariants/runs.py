@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import base64
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arithmetic.types import CurveClass, Json, Loaded, Number, Scalar
+from ..arithmetic.types import Json, Loaded, Number, Scalar
 from ..engines.interface import Table
+from ..geometry.columns import Columns
 from ..runtime.features import QQ
 from ..storage.saving import read_form
 
@@ -59,16 +60,21 @@ def _number(text: Loaded) -> Number:
 class Run:
     """The nonzero numbers, which are complete up to ``degree``, and the residues of more."""
 
-    values: dict[CurveClass, tuple[Number, ...]] = field(default_factory=dict)
+    values: Columns = Columns()
     degree: int = 0
     unfinished: Unfinished | None = None
     #: Whether the problem's spare prime has had no objection to the whole run.
     is_checked: bool = False
 
+    def reach(self, degree: int, values: Columns) -> None:
+        """Take all the numbers up to a degree, if it is a higher one."""
+        if degree > self.degree:
+            # In one step, so that Ctrl-C cannot come between the two.
+            vars(self).update(degree=degree, values=values)
+
     def absorb(self, other: Run, goal: int) -> None:
         """Gain what another run of the same problem, which ends in degree ``goal``, has found."""
-        self.values |= other.values
-        self.degree = max(self.degree, other.degree)
+        self.reach(other.degree, other.values)
         self.is_checked |= other.is_checked
         residues = filter(None, (self.unfinished, other.unfinished) if self.degree < goal else ())
         self.unfinished = max(residues, key=lambda own: len(own.primes), default=None)
@@ -77,7 +83,7 @@ class Run:
         """Return the state as plain data."""
         values: Json = [
             [beta, [f"{v.numerator:x}/{v.denominator:x}" for v in own]]
-            for beta, own in self.values.items()
+            for beta, own in self.values.rows().items()
         ]
         rest = self.unfinished.data() if self.unfinished else None
         return {
@@ -92,4 +98,5 @@ class Run:
         """Invert :meth:`data`."""
         values = {read_form(beta): tuple(map(_number, own)) for beta, own in data["values"]}
         rest = Unfinished.from_data(data["unfinished"]) if data["unfinished"] else None
-        return Run(values, int(data["degree"]), rest, "checked" in data and bool(data["checked"]))
+        is_checked = "checked" in data and bool(data["checked"])
+        return Run(Columns.of(values), int(data["degree"]), rest, is_checked)

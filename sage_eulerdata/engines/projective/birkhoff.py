@@ -22,9 +22,10 @@ from numpy.lib.stride_tricks import as_strided
 from ...arithmetic.lattice import to_sage
 from ...arithmetic.residues import IntegerTable, balanced, prime_bound, reduce, tuned_numpy
 from ...arithmetic.types import Floats
+from ...geometry.columns import Columns
 from ...geometry.selection import Region
 from ...theory.twisted_terms import TwistedTerms
-from ..interface import Lifted, ModularEngine, ModularProblem, Report, Table
+from ..interface import ModularEngine, ModularProblem, Report, Table
 from ..request import Numbers
 from .line_twist import LineTwist, has_one_mark_on_projective_space
 
@@ -109,8 +110,8 @@ class Birkhoff(ModularEngine):
     def problem(self, region: Region) -> BirkhoffProblem:
         return BirkhoffProblem(LineTwist.of(self.request), region, not self.subject().incidences)
 
-    def read(self, values: Lifted) -> Numbers:
-        return {self.subject(): {beta: to_sage(value) for beta, (value,) in values.items()}}
+    def read(self, values: Columns) -> Numbers:
+        return {self.subject(): {beta: to_sage(n) for beta, (n,) in values.rows().items()}}
 
 
 class _Transformation:

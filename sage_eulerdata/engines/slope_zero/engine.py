@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from functools import cached_property
-from itertools import compress
-from operator import itemgetter
+from typing import cast
 
 from ...arithmetic.lattice import to_sage
 from ...arithmetic.types import CurveClass, Rational, Scalar
 from ...geometry.bundle import Bundle
+from ...geometry.columns import Columns
 from ...geometry.complete_intersection import CompleteIntersection
 from ...geometry.integrand import Integrand
 from ...geometry.selection import Region
@@ -16,7 +16,7 @@ from ...runtime.features import QQ
 from ...theory.frobenius import Frobenius, euler_frobenius
 from ...theory.i_function import polynomial_presentation
 from ...theory.reconstruction import Insertion, euler_reconstruction
-from ..interface import Lifted, ModularEngine
+from ..interface import ModularEngine
 from ..request import Numbers
 from .problem import Problem
 from .problems import descendant_columns, descendant_problem, primary_problem
@@ -51,13 +51,10 @@ class FromIntersectionNumbers(ModularEngine):
         geometry.inspect(region, problem.expander.classes)
         return problem
 
-    def read(self, values: Lifted) -> Numbers:
+    def read(self, values: Columns) -> Numbers:
         # These stay Python's integers, since the caller need not have Sage.
-        found = {}
-        for k, term in enumerate(self.request.integrands):
-            column = list(map(itemgetter(k), values.values()))
-            found[term] = dict(compress(zip(values, column), column))
-        return found
+        terms = enumerate(self.request.integrands)
+        return cast(Numbers, {term: values.column(k) for k, term in terms})
 
 
 class _OfBundle(ModularEngine):
@@ -119,9 +116,9 @@ class OneMark(_OfBundle):
         incidences = self.subject().incidences
         return primary_problem(self.bundle, self.presented, region, incidences, self.apart)
 
-    def read(self, values: Lifted) -> Numbers:
+    def read(self, values: Columns) -> Numbers:
         scale = self.x ** self.excess(self.subject()) if self.x else QQ.one()
-        return {self.subject(): {beta: scale * to_sage(n) for beta, (n,) in values.items()}}
+        return {self.subject(): {b: scale * to_sage(n) for b, (n,) in values.rows().items()}}
 
 
 class SeveralMarks(_OfBundle):
@@ -164,13 +161,14 @@ class SeveralMarks(_OfBundle):
         assert self.presented
         return descendant_problem(self.bundle, self.presented, region)
 
-    def read(self, values: Lifted) -> Numbers:
+    def read(self, values: Columns) -> Numbers:
+        rows = values.rows()
         classes, wanted = self.request.selection.closure, self.request.selection.wanted
         column = {i: k for k, i in enumerate(descendant_columns(self.bundle))}
 
         def seeds(beta: CurveClass, insertion: Insertion, marks: tuple[int, ...]) -> Rational:
             assert not marks
-            return to_sage(values[beta][column[insertion[1]]] if beta in values else 0)
+            return to_sage(rows[beta][column[insertion[1]]] if beta in rows else 0)
 
         integral = euler_reconstruction(self.bundle, self.frobenius, classes, seeds).integral
         terms = self.request.spelled_integrands
