@@ -10,6 +10,7 @@ term only with at most two zeros, and with two only if the product of those `L` 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 from flint import fmpz_mat
@@ -29,8 +30,11 @@ from ...geometry.listing import Signs
 from ...geometry.selection import Region
 from ...kernels.backend import kernel
 from ...kernels.contract import PRIME_BOUND
+from ...kernels.workshop import in_threads
 from ...theory.i_function import LinearFactor
 from .formulas import Expansion, Table, between
+
+_ENTRIES_AT_ONCE = 2**16  # so that the arrays of a step stay in the cache
 
 
 def _degrees(classes: Integers, forms: Integers) -> Integers:
@@ -133,8 +137,12 @@ class ToricExpansion:
         samples = np.vstack([self.degrees[: self.ends[0]], self.degrees[::step]])
         return float((table.take(samples) @ self.exponents).max(initial=0))
 
-    def _constants(self, factorial: Products, primes: Floats) -> Floats:
-        r"""Multiply the `e!^\mu`, where `e!` stands for `(-1)^{e+1} / (-e-1)!` if `e < 0`."""
+    def _factorial_table(self, factorial: Products, primes: Floats) -> tuple[Floats, Integers]:
+        r"""
+        Return the `e!^\mu` as rows, and for each factor the row of `e = 0`.
+
+        If `e < 0`, then `e!` stands for `(-1)^{e+1} / (-e-1)!`.
+        """
         tables, middles, size = [], np.zeros_like(self.exponents), self.largest_factor
         for k, mu in enumerate(set(self.exponents.tolist())):
             up = factorial.values if mu > 0 else factorial.inverses
@@ -142,65 +150,106 @@ class ToricExpansion:
             negative = down[:, : self._deepest] * alternating(self._deepest)
             tables.append(powers(np.hstack([negative[:, ::-1], up]), abs(mu), primes))
             middles[self.exponents == mu] = k * (self._deepest + size + 1) + self._deepest
-        table, moduli = np.hstack(tables).T, primes[:, 0].astype(int)
-        return kernel().table_products(moduli, table, middles, self.degrees).T.astype(float)
+        return np.hstack(tables).T, middles
 
-    def _linear(self, constants: Floats, sums: Floats, primes: Floats) -> list[Table]:
-        """Return each chosen form's series. ``sums`` is the `u` of :meth:`_without_zeros`."""
-        none = self.ends[0]
-        scale = np.array([[[pow(self.denominator, -1, int(p))]] for p in primes[:, 0]], float)
-        in_columns = modulo(primes, modulo(primes, scale) * self._numerators.modulo(primes))
-        slopes = modulo(primes, constants[:, :none] * matrix_products(primes, sums, in_columns))
-        tables = []
-        for k, r in enumerate(self.columns):
-            own = slice(self.ends[r], self.ends[r + 1])
-            classes = np.vstack([self.classes[:none], self.classes[own]])
-            tables.append(Table(classes, np.hstack([slopes[..., k : k + 1], constants[:, own]])))
-        return tables
-
-    def _without_zeros(
-        self, pairings: Floats, sums: Floats, squares: Floats, primes: Floats
-    ) -> Floats:
-        r"""Return `(\sum B_{ij} u_i u_j - \sum B_{ii} v_i) / 2`, with `u, v = \mu h_1, \mu h_2`."""
-        count, size = pairings.shape[1:3]
-        if 2 * count > size:  # many pairings share the products
-            i, j = np.triu_indices(size)
-            weights = modulo(primes, pairings[..., i, j] * np.where(i < j, 2, 1)).swapaxes(1, 2)
-            total = matrix_products(primes, modulo(primes, sums[..., i] * sums[..., j]), weights)
-        else:
-            images = (matrix_products(primes, sums, own) for own in pairings.swapaxes(0, 1))
-            total = modulo(primes, np.dstack([np.einsum("pkj,pkj->pk", a, sums) for a in images]))
-        diagonals = pairings.diagonal(axis1=2, axis2=3).swapaxes(1, 2)
-        total -= matrix_products(primes, squares, diagonals)
-        return modulo(primes, total * ((primes[..., None] + 1) / 2))
+    def _slopes(self, exponents: Floats, primes: Floats) -> Floats:
+        r"""Return what takes the `h_1` of a class without zeros to each chosen form's term."""
+        scale = np.array([[pow(self.denominator, -1, int(p))] for p in primes[:, 0]], float)
+        scales = reduce(reduce(scale, primes) * exponents, primes)
+        return modulo(primes, scales[:, None] * self._numerators.modulo(primes).swapaxes(1, 2))
 
     def __call__(self, primes: Floats) -> Expansion:
         factorial = factorials(self.largest_factor, primes)
-        constants = self._constants(factorial, primes)[..., None]
+        (table, middles), moduli = (
+            self._factorial_table(factorial, primes),
+            primes[:, 0].astype(int),
+        )
         # The sums start at k = 1, and the entry at k = 0 is 1.
         h_1 = reduce(factorial.reciprocals.cumsum(axis=1) - 1, primes)
         h_2 = reduce(reduce(factorial.reciprocals**2, primes).cumsum(axis=1) - 1, primes)
+        exponents = RationalTable(self.exponents[None]).modulo(primes)[:, 0]
+        pairings = between(self.forms, self.pairings, primes)
+        weighted = modulo(primes, pairings * exponents[:, None, None])
+        second_order = _SecondOrder(weighted, exponents, primes)
+        to_slopes, by_pair = (
+            self._slopes(exponents, primes),
+            pairings.reshape(*pairings.shape[:2], -1),
+        )
 
         none, one = self.ends[0], self.ends[-1]  # of the classes with no zero, and with one
-        exponents = RationalTable(self.exponents[None]).modulo(primes)
-        sizes = np.where(self.degrees[:one] < 0, -self.degrees[:one] - 1, self.degrees[:one])
-        sums, squares = (
-            modulo(primes, h.take(sizes[:none], axis=1) * exponents) for h in (h_1, h_2)
-        )
-        pairings = between(self.forms, self.pairings, primes)
-        higher = np.empty((len(primes), len(self.classes), self.pairings.shape[0]))
-        higher[:, :none] = self._without_zeros(pairings, sums, squares, primes)
-        for r in np.flatnonzero(np.diff(self.ends)).tolist():
+        # Here the classes run along the last axis.
+        constants = np.empty((len(primes), 1, len(self.classes)))
+        slopes = np.empty((len(primes), len(self.columns), none))
+        higher = np.empty((len(primes), pairings.shape[1], len(self.classes)))
+
+        def fill(span: tuple[int, int]) -> None:
+            start, stop = span
+            degrees = self.degrees[start:stop]
+            constants[:, 0, start:stop] = kernel().table_products(moduli, table, middles, degrees).T
+            cuts = np.clip([0, *self.ends, len(self.classes)], start, stop)
+            for kind in np.flatnonzero(np.diff(cuts)).tolist():
+                own = slice(cuts[kind], cuts[kind + 1])
+                if own.start >= one:
+                    places = self.first_zero[own] * len(self.forms) + self.last_zero[own]
+                    terms = by_pair.take(places, axis=2)
+                elif kind:
+                    sizes = np.maximum(self.degrees[own], -1 - self.degrees[own]).T
+                    terms = matrix_products(
+                        primes, weighted[:, :, kind - 1], h_1.take(sizes, axis=1)
+                    )
+                else:
+                    sums, squares = (h.take(self.degrees[own].T, axis=1) for h in (h_1, h_2))
+                    terms = matrix_products(primes, to_slopes, sums)
+                    reduce(terms * constants[..., own], primes[..., None], out=slopes[..., own])
+                    terms = second_order(sums, squares)
+                terms *= constants[..., own]
+                reduce(terms, primes[..., None], out=higher[..., own])
+
+        step = max(_ENTRIES_AT_ONCE // (len(primes) * second_order.width), len(table))
+        # A class with zeros needs far fewer entries.
+        starts = [*range(0, none, step), *range(none, len(self.classes), 16 * step)]
+        in_threads(fill, list(pairwise([*starts, len(self.classes)])))
+        linear = []
+        for k, r in enumerate(self.columns):
             own = slice(self.ends[r], self.ends[r + 1])
-            weights = modulo(primes, pairings[:, :, r] * exponents).swapaxes(1, 2)
-            higher[:, own] = matrix_products(primes, h_1.take(sizes[own], axis=1), weights)
-        places = self.first_zero[one:] * len(self.forms) + self.last_zero[one:]
-        by_pair = pairings.reshape(*pairings.shape[:2], -1).swapaxes(1, 2)
-        higher[:, one:] = by_pair.take(places, axis=1)
-        higher *= constants
+            values = np.hstack([slopes[:, k], constants[:, 0, own]])[..., None]
+            linear.append(Table(np.vstack([self.classes[:none], self.classes[own]]), values))
         return Expansion(
-            Table(self.classes[:none], constants[:, :none]),
-            self._linear(constants, sums, primes),
-            Table(self.classes, modulo(primes, higher)),
+            Table(self.classes[:none], constants[..., :none].swapaxes(1, 2)),
+            linear,
+            Table(self.classes, higher.swapaxes(1, 2)),
             self.forms[self.columns],
         )
+
+
+class _SecondOrder:
+    r"""
+    For the classes without zeros, `(\sum B_{ij} u_i u_j - \sum B_{ii} v_i) / 2` for each pairing.
+
+    Here `u = \mu h_1` and `v = \mu h_2`, and ``weighted`` holds the `B_{ij} \mu_j`.
+    """
+
+    def __init__(self, weighted: Floats, exponents: Floats, primes: Floats) -> None:
+        self.primes, (count, size) = primes, weighted.shape[1:3]
+        halves = modulo(primes, weighted * ((primes[..., None, None] - 1) / -2))
+        self._of_squares = -halves.diagonal(axis1=2, axis2=3)
+        self._of_sums = modulo(primes, halves * exponents[:, None, :, None])
+        #: Many pairings share the products of the sums.
+        self._pairs = np.triu_indices(size) if 2 * count > size else None
+        if self._pairs:
+            i, j = self._pairs
+            doubled = modulo(primes, self._of_sums[..., i, j] * np.where(i < j, 2, 1))
+            self._of_sums = np.dstack([doubled, self._of_squares])
+        #: The most entries that a class needs at once, for each prime.
+        self.width = max(self._of_sums.shape[-1], count)
+
+    def __call__(self, sums: Floats, squares: Floats) -> Floats:
+        """Take the `h_1` and `h_2` by prime, factor and class."""
+        primes = self.primes
+        if self._pairs:
+            i, j = self._pairs
+            products = modulo(primes, sums.take(i, axis=1) * sums.take(j, axis=1))
+            return matrix_products(primes, self._of_sums, np.hstack([products, squares]))
+        images = (matrix_products(primes, own, sums) for own in self._of_sums.swapaxes(0, 1))
+        total = np.stack([np.einsum("pjk,pjk->pk", own, sums) for own in images], axis=1)
+        return modulo(primes, total + matrix_products(primes, self._of_squares, squares))
