@@ -6,6 +6,8 @@ from collections.abc import Mapping
 from concurrent.futures import Executor
 from dataclasses import replace
 from fractions import Fraction
+from itertools import chain, pairwise
+from operator import itemgetter
 from pathlib import Path
 from typing import cast
 
@@ -84,13 +86,14 @@ def _labelled(geometry: CompleteIntersection, columns: list[Column]) -> list[tup
     """Return the numbers of all the surfaces in one list, by degree."""
     if geometry.dimension == 3:
         return kernel().pairs_of(columns[0].classes, columns[0].numbers)
-    labelled: list[tuple[Label, Number]] = []
+    pieces: list[tuple[int, list[tuple[Label, Number]]]] = []
     for surface, own in zip(geometry.surfaces, columns):
         labels = kernel().pairs_of(own.classes, [surface] * len(own))
-        labelled += kernel().pairs_of(labels, own.numbers)
-    classes = kernel().rows_of([beta for own in columns for beta in own], geometry.picard_rank)
-    order = np.argsort(classes @ geometry.curves.grading, kind="stable")
-    return [labelled[k] for k in order.tolist()]
+        labelled: list[tuple[Label, Number]] = kernel().pairs_of(labels, own.numbers)
+        degrees = kernel().rows_of(own.classes, geometry.picard_rank) @ geometry.curves.grading
+        cuts = [*np.flatnonzero(np.diff(degrees, prepend=0)).tolist(), len(own)]
+        pieces += [(degrees[start], labelled[start:stop]) for start, stop in pairwise(cuts)]
+    return list(chain.from_iterable(piece for _, piece in sorted(pieces, key=itemgetter(0))))
 
 
 @guarded
