@@ -5,9 +5,10 @@ from __future__ import annotations
 import os
 import time
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from contextvars import ContextVar
+from threading import get_ident
 from typing import TypeVar
 
 from . import limits, watchdog
@@ -45,17 +46,22 @@ class Team:
         self._next_look = time.perf_counter() + _LOOK_INTERVAL
         self._first_memory = self._memory = 0
         self._chores: list[Callable[[], object]] = []
+        self._caller, self._is_over = get_ident(), False
 
     def __enter__(self) -> Team:
         return self
 
     def __exit__(self, *exception: object) -> None:
+        self._is_over = True
         if self._helpers:
             self._helpers.shutdown(cancel_futures=True)
 
     def poll(self) -> None:
         """Raise if the work must stop. Compiled code calls this, which also lets signals in."""
-        if time.perf_counter() >= self._next_look:
+        if get_ident() != self._caller:  # a helper only follows the caller
+            if self._is_over:
+                raise CancelledError
+        elif time.perf_counter() >= self._next_look:
             raise_if_interrupted()
             now = limits.memory_in_use().resident
             self._first_memory = self._first_memory or now
