@@ -110,12 +110,13 @@ def bicubic_class(route: str, d: int) -> Work:
 
 def switch_off(special_cases: str) -> None:
     """Leave the work of some engines or shortcuts to the general code."""
-    from sage_eulerdata.engines.slope_zero import problem, problems
+    from sage_eulerdata.engines.slope_zero import layouts, problem, problems
     from sage_eulerdata.geometry.space import Space
     from sage_eulerdata.invariants import table
 
     shortcuts = {
-        "dense": patch.object(problem.Problem, "_cheaper_chart", lambda *arguments: None),
+        "dense": patch.object(problem, "cheapest_layout", lambda *arguments: None),
+        "listed": patch.object(layouts, "class_list", lambda *arguments: None),
         "toric": patch.object(Space, "is_abelian", False),
         "configuration": patch.object(problems, "is_configuration", lambda bundle: False),
     }

@@ -153,6 +153,7 @@ ROWS = [
     pays("Lines", "lines:101"),
     pays("Birkhoff", "chern:6:30"),
     pays("dense", "instantons:P2xP2:O(3,3):80"),
+    pays("listed", "file:cicy4_h6:11"),
     pays("toric", "instantons:P2xP2:O(3,3):45"),
     pays("configuration", "configuration:EulerData:2"),
 ]

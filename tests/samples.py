@@ -6,9 +6,13 @@ import sys
 import warnings
 from contextlib import contextmanager
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
 
+from sage_eulerdata.engines.slope_zero import problem
+from sage_eulerdata.engines.slope_zero.dense import Chart
+from sage_eulerdata.engines.slope_zero.layouts import class_list
 from sage_eulerdata.kernels import backend
 
 DATA = Path(__file__).parent / "data"
@@ -47,6 +51,16 @@ def seeded(count, draws=40):
         return test
 
     return decorate
+
+
+def in_algebra(name):
+    """Make the engines for slope 0 use one algebra, whatever it costs."""
+    layouts = {
+        "dense": lambda region, forms: Chart(region.curves, region.degree, forms),
+        "listed": lambda region, forms: class_list(region, 10**6),
+        "sparse": lambda region, forms: None,
+    }
+    return patch.object(problem, "cheapest_layout", lambda r, *rest: layouts[name](r, rest[-1]))
 
 
 @contextmanager

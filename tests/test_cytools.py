@@ -2,13 +2,15 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
+from unittest.mock import patch
 
 import numpy as np
 import pytest
-from samples import GEOMETRIES, geometry
+from samples import GEOMETRIES, geometry, in_algebra
 
 from sage_eulerdata import ConcavexBundle, EulerData, Target, compute_gv, compute_gw
-from sage_eulerdata.engines.slope_zero.problem import Problem
+from sage_eulerdata.engines.slope_zero import layouts, problem
+from sage_eulerdata.kernels.backend import is_compiled
 
 BICUBIC = geometry("bicubic")[1]
 
@@ -44,26 +46,38 @@ def test_the_same_values_from_the_fan(name):
         assert data.instanton_numbers(entry["degree"]) == expected
 
 
-@pytest.mark.parametrize("name", ["P11169", "P112812", "tetraquadric", "ks_h5_113"])
-def test_the_dense_and_the_sparse_algebra_agree(name, monkeypatch):
-    from sage_eulerdata.engines.slope_zero.dense import Chart
-
-    def dense(problem, forms):
-        return Chart(problem.region.curves, problem.region.degree, forms)
-
+@pytest.mark.parametrize("name", ["P11169", "P112812", "tetraquadric", "ks_h5_113", "cy4_P1111812"])
+@pytest.mark.parametrize("choice", ["max_deg", "target_points"])
+def test_the_three_algebras_agree(name, choice):
     arguments, results = geometry(name)[1], []
-    for choice in (dense, lambda problem, forms: None):
-        monkeypatch.setattr(Problem, "_cheaper_chart", choice)
-        results.append(compute_gv(**arguments, max_deg=5))
-    assert results[0] == results[1] != []
+    last = compute_gv(**arguments, max_deg=7)[-1][0]
+    chosen = 5 if choice == "max_deg" else [last[0] if name.startswith("cy4") else last]
+    for algebra in ("dense", "listed", "sparse"):
+        with in_algebra(algebra):
+            results.append(compute_gv(**arguments, **{choice: chosen}))
+    assert results[0] == results[1] == results[2] != []
+
+
+@pytest.mark.skipif(not is_compiled(), reason="the twin has other costs")
+@pytest.mark.parametrize(
+    ("name", "degree", "algebra"),
+    [("bicubic", 45, "DenseAlgebra"), ("cicy4_h6", 8, "ListedAlgebra")]
+    + [("cy4_h6", 10, "SparseAlgebra"), ("P112812", 20, "SparseAlgebra")],
+)
+def test_each_algebra_has_its_geometries(name, degree, algebra):
+    arguments = geometry(name)[1]
+    with patch.object(problem, algebra, wraps=getattr(problem, algebra)) as used:
+        found = compute_gv(**arguments, max_deg=degree)
+    assert used.called
+    with in_algebra("listed" if algebra == "SparseAlgebra" else "sparse"):
+        assert compute_gv(**arguments, max_deg=degree) == found
 
 
 @pytest.mark.parametrize("name", ["P11222", "cy4_P1111812", "P112812"])
 def test_the_methods_for_short_and_for_long_series_agree(name, monkeypatch):
-    from sage_eulerdata.engines.slope_zero import problem
     from sage_eulerdata.kernels import series
 
-    monkeypatch.setattr(problem, "_COST_OF_A_SPARSE_PRODUCT", float("inf"))
+    monkeypatch.setattr(layouts, "_COST_OF_A_SPARSE_PRODUCT", float("inf"))
     arguments = geometry(name)[1]
     short = compute_gv(**arguments, max_deg=11)
     monkeypatch.setattr(series, "_LONG", 2)
@@ -100,7 +114,7 @@ def test_other_arguments():
 
 def test_a_checkpoint_is_not_computed_again(tmp_path, monkeypatch):
     expected = compute_gv(**BICUBIC, max_deg=12, checkpoint=tmp_path / "run")
-    monkeypatch.setattr(Problem, "residues", None)
+    monkeypatch.setattr(problem.Problem, "residues", None)
     assert compute_gv(**BICUBIC, max_deg=12, checkpoint=tmp_path / "run") == expected
 
 

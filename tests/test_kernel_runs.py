@@ -4,6 +4,7 @@ import io
 import signal
 import sys
 import threading
+import time
 import traceback
 import weakref
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
@@ -11,7 +12,7 @@ from multiprocessing import get_context
 from unittest import mock
 
 import pytest
-from samples import geometry
+from samples import geometry, in_algebra
 
 from sage_eulerdata import ResourceLimitError, compute_gv, set_limits
 from sage_eulerdata.engines.slope_zero import sparse
@@ -42,7 +43,7 @@ def every_degree_is_reported(monkeypatch):
     monkeypatch.setattr(sparse, "_REPORT_INTERVAL", 0)
 
 
-@pytest.mark.parametrize(("name", "degree"), [("ks_h9", 12), ("cicy7447", 9), ("P11169", 70)])
+@pytest.mark.parametrize(("name", "degree"), [("ks_h9", 12), ("cicy7447", 11), ("P11169", 70)])
 def test_threads_share_the_work_and_change_nothing(name, degree, monkeypatch):
     arguments, honest, seen = geometry(name)[1], threads.Team.run, set()
 
@@ -145,6 +146,25 @@ def test_ctrl_c_is_raised_inside_the_compiled_loops(count, expected, monkeypatch
     assert compute_gv(**H9, max_deg=12, threads=count) == expected
 
 
+def test_ctrl_c_stops_a_helper_in_the_middle_of_its_listed_series(monkeypatch):
+    honest, has_started, polls = threads.Team.poll, threading.Event(), []
+
+    def poll(team):
+        if traceback.extract_stack()[-2].name != "_add_products":
+            return
+        if threading.current_thread() is threading.main_thread():
+            has_started.wait(10)
+            signal.raise_signal(signal.SIGINT)
+        has_started.set()
+        polls.append(time.sleep(0.02))
+        honest(team)
+
+    monkeypatch.setattr(threads.Team, "poll", poll)
+    with in_algebra("listed"), pytest.raises(KeyboardInterrupt):
+        compute_gv(**geometry("bicubic")[1], max_deg=40, threads=2)
+    assert 0 < len(polls) < 7 * 40  # its seven products have a step for each degree
+
+
 @needs_compiled
 @pytest.mark.parametrize("in_thread", [False, True])
 def test_the_kernel_keeps_to_the_memory_limit(in_thread, monkeypatch):
@@ -182,11 +202,12 @@ def test_the_bar_moves_within_one_batch(monkeypatch):
     assert len(steps) > 3 and 0 <= min(steps) < max(steps) < 1
 
 
-@pytest.mark.parametrize("name", ["ks_h9", "cy4_P1111812"])
-def test_a_run_frees_its_series_without_the_collector(name, monkeypatch):
+@pytest.mark.parametrize(
+    ("name", "algebra"), [("ks_h9", "sparse"), ("cy4_P1111812", "sparse"), ("bicubic", "listed")]
+)
+def test_a_run_frees_its_series_without_the_collector(name, algebra, monkeypatch):
     teams, honest = weakref.WeakSet(), threads.Team.__enter__
     monkeypatch.setattr(threads.Team, "__enter__", lambda team: teams.add(team) or honest(team))
-    monkeypatch.setattr(Problem, "_cheaper_chart", lambda problem, forms: None)
-    with without_collection():
+    with in_algebra(algebra), without_collection():
         assert compute_gv(**geometry(name)[1], max_deg=9, threads=2)
         assert not teams  # a ring keeps its team alive

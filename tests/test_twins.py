@@ -10,20 +10,21 @@ import sysconfig
 from collections import Counter
 from itertools import islice, product
 from math import factorial
+from unittest.mock import patch
 
 import numpy as np
 import pytest
-from samples import GEOMETRIES, geometry, seeded, without_compiler
+from samples import GEOMETRIES, geometry, in_algebra, seeded, without_compiler
 
 from benchmarks.published import checksum, rank_214
 from sage_eulerdata import compute_gv, compute_gw
 from sage_eulerdata.arithmetic.residues import prime_bound, primes_below
-from sage_eulerdata.engines.slope_zero.problem import Problem
+from sage_eulerdata.engines.slope_zero.listed import ClassList
 from sage_eulerdata.geometry.curves import Curves
 from sage_eulerdata.geometry.listing import Signs
 from sage_eulerdata.geometry.parts import below, below_any
 from sage_eulerdata.kernels import backend, plain
-from sage_eulerdata.kernels.contract import PRIME_BOUND, Support
+from sage_eulerdata.kernels.contract import PRIME_BOUND, STRIP, Splittings, Support
 from sage_eulerdata.kernels.workshop import Workshop
 from sage_eulerdata.runtime.threads import Team, using_threads
 
@@ -219,6 +220,86 @@ def test_dense_products(rng):
     return found.ravel().tolist()
 
 
+def tables_of(listing, kernel):
+    with patch("sage_eulerdata.engines.slope_zero.listed.kernel", lambda: kernel):
+        return list(map(listing.splittings, listing.levels))
+
+
+@seeded(8)
+def test_splittings(rng):
+    case = Case(rng, rng.choice([3, 9]))
+    rows = {beta: k for k, beta in enumerate(map(tuple, case.classes.tolist()))}
+    pairs = product(rows.items(), list(rows.items())[1:])
+    sums = ((tuple(map(sum, zip(a, b))), i, j) for (a, i), (b, j) in pairs)
+    expected = sorted((rows[beta], i, j) for beta, i, j in sums if beta in rows)
+    for kernel in KERNELS:
+        assert expected == [
+            (table.first + k, i, j)
+            for table in tables_of(ClassList(case.classes, case.support.grading), kernel)
+            for k, own in enumerate(np.split(table.pairs, table.ends[1:-1]))
+            for i, j in own.tolist()
+        ]
+    return [i for _, i, _ in expected] or [0]
+
+
+@by_each_instruction_set
+@seeded(18)
+def test_split_products(rng):
+    draws, columns = np.random.default_rng(rng.getrandbits(32)), rng.randint(1, 18)
+    primes = np.array(list(islice(primes_below(rng.choice([PRIME_BOUND, 600])), STRIP)))
+    spread, width = rng.choice([3, primes.min()]), rng.choice([1, 1, 4])
+
+    def residues(*shape):
+        return (primes // 2 - draws.integers(0, spread, (*shape, STRIP))).astype(np.float32)
+
+    ends = np.cumsum([0, *rng.choices([0, 1, 63, 64, 65, 500], k=6)])
+    table = Splittings(10, ends, draws.integers(0, 10, (ends[-1], 2), np.int32))
+    lefts, rights = residues(17, columns + rng.randint(0, 2)), residues(10, width)
+    has_choices = width > 1 or rng.random() < 0.5
+    choices = draws.integers(-1, width, 17, np.int32) if has_choices else None
+    scales, expected = residues(columns).astype(float), lefts.astype(int)
+    for row, own in enumerate(np.split(table.pairs, ends[1:-1]), 10):
+        for i, j in own:
+            if (choice := choices[i] if has_choices else 0) >= 0:
+                term = lefts[i, :columns].astype(int) * rights[j, choice].astype(int) % primes
+                expected[row, :columns] += term * scales.astype(int) % primes
+    for kernel in KERNELS:
+        sums = lefts.copy()
+        kernel.add_split_products(sums, table, sums, rights, choices, scales, primes * 1.0)
+        assert not ((sums.astype(int) - expected) % primes).any()
+        assert (abs(sums) <= primes / 2 + 2).all()
+    return ((expected - lefts.astype(int))[10:16, :columns] % primes).ravel().tolist()
+
+
+@needs_compiled
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"first": 3},
+        {"first": -1},
+        {"ends": [0, 2]},
+        {"ends": [-1, 1]},
+        {"pair": [3, 0]},
+        {"pair": [0, -1]},
+        {"choices": [1, 0, 0]},
+        {"choices": [0]},
+        {"columns": 2},
+    ],
+    ids=str,
+)
+def test_a_split_product_stays_inside_its_arrays(change):
+    def add(first=2, ends=(0, 1), pair=(0, 1), choices=(0, 0, 0), columns=1):
+        table = Splittings(first, np.array(ends), np.array([pair], np.int32))
+        series, scales = np.ones((3, 1, STRIP), np.float32), np.ones((columns, STRIP))
+        rest = np.array(choices, np.int32), scales, np.full(STRIP, 101.0)
+        compiled.add_split_products(series, table, series, series, *rest)
+        return series[:, 0, 0].tolist()
+
+    assert add() == [1, 1, 2]
+    with pytest.raises((IndexError, ValueError)):
+        add(**change)
+
+
 def all_sums(curves, degree):
     found = {(0,) * len(curves.grading)}
     for _ in range(degree):
@@ -322,6 +403,7 @@ def test_misuse_of_the_compiled_kernel_is_an_error():
         (OverflowError, lambda: ring.peeling([x], [x], 2**31 * form)),
         (ValueError, lambda: ring.peeling([x], [x], form).layer(5)),
         (ValueError, lambda: ring.peeling([x], [x], form).subtract(1, 3)),
+        (IndexError, lambda: compiled.splittings(form, 0, 1, np.array([[0, 1, 0, 2]]))),
         (IndexError, lambda: compiled.table_products(PRIMES, ONE, np.zeros(1, int), -form[:, :1])),
     ]:
         with pytest.raises(error):
@@ -329,13 +411,16 @@ def test_misuse_of_the_compiled_kernel_is_an_error():
 
 
 @needs_compiled
-@pytest.mark.parametrize("name", GEOMETRIES)
-def test_the_twin_gives_the_same_invariants_with_one_warning(name, monkeypatch):
-    monkeypatch.setattr(Problem, "_cheaper_chart", lambda problem, forms: None)
+@pytest.mark.parametrize(
+    ("name", "algebra"),
+    [*product(GEOMETRIES, ["sparse"]), *product(["P11222", "ks_h5_113", "cicy4_h6"], ["listed"])],
+)
+def test_the_twin_gives_the_same_invariants_with_one_warning(name, algebra):
     entry, arguments = geometry(name)
     degree = min(entry["degree"], 7)
-    expected = compute_gv(**arguments, max_deg=degree), compute_gw(**arguments, max_deg=2)
-    with without_compiler() as caught:
+    with in_algebra("sparse"):
+        expected = compute_gv(**arguments, max_deg=degree), compute_gw(**arguments, max_deg=2)
+    with in_algebra(algebra), without_compiler() as caught:
         found = compute_gv(**arguments, max_deg=degree), compute_gw(**arguments, max_deg=2)
         assert not backend.is_compiled()
     assert found == expected and all(found)

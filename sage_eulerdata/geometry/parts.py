@@ -68,7 +68,7 @@ def listed_parts(curves: Curves, beta: CurveClass) -> list[CurveClass]:
     return curves.listed(below(curves, beta))
 
 
-def _short_list(curves: Curves, degree: int, most: int) -> Integers | None:
+def short_list(curves: Curves, degree: int, most: int) -> Integers | None:
     """Return the classes up to a degree, unless there are too many."""
     layers = []
     for _, layer in curves.layers(degree, paced=False):
@@ -81,7 +81,7 @@ def _short_list(curves: Curves, degree: int, most: int) -> Integers | None:
 def below_any(curves: Curves, tops: Integers) -> Integers:
     """Return the parts of some classes, from 0 on, in the order of their degrees."""
     lower = max(int((tops @ curves.grading).max()) - curves.lowest_degree, 0)
-    listed = _short_list(curves, lower, _LISTED_FOR_EACH_TOP * len(tops)) if len(tops) > 2 else None
+    listed = short_list(curves, lower, _LISTED_FOR_EACH_TOP * len(tops)) if len(tops) > 2 else None
     if listed is None:
         found: set[CurveClass] = set()
         ordered = sorted(map(tuple, tops.tolist()), key=curves.degree, reverse=True)
@@ -105,7 +105,7 @@ def below_any(curves: Curves, tops: Integers) -> Integers:
 def closure(curves: Curves, classes: Integers) -> Integers:
     """Return some classes with all their parts, and perhaps a few more of no higher degree."""
     degree = int((classes @ curves.grading).max())
-    if (listed := _short_list(curves, degree, 4 * len(classes) + 1000)) is not None:
+    if (listed := short_list(curves, degree, 4 * len(classes) + 1000)) is not None:
         return curves.in_order(listed)
     keys, is_top = keys_of(classes), np.ones(len(classes), bool)
     index = KeySet(keys)

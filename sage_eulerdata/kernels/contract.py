@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple, Protocol, TypeAlias, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..arithmetic.residues import factorials
 from ..arithmetic.types import CurveClass, Flags, Floats, Integers
@@ -15,6 +16,10 @@ from ..runtime.threads import Team
 PRIME_BOUND = 2**24
 #: The residues of a term are held in groups of this size, and a group costs as much as one.
 LANES = 16
+#: The same for a series on a list of classes, which has exactly one group.
+STRIP = 8
+#: The smallest residues, by class, column and prime of a strip.
+Strips: TypeAlias = NDArray[np.float32]
 #: Curve classes as rows, and for each a row of residues, of either sign.
 Terms: TypeAlias = tuple[Integers, Floats]
 #: The number of a generator, and the rows and keys of the classes to which it is added.
@@ -98,6 +103,14 @@ class Layer(NamedTuple):
     ends: Integers
 
 
+class Splittings(NamedTuple):
+    """The class in row ``first + k`` is the sum of each of ``pairs[ends[k] : ends[k + 1]]``."""
+
+    first: int
+    ends: Integers
+    pairs: Integers
+
+
 class Kernel(Protocol):
     """The compiled module, or the package ``plain``."""
 
@@ -120,6 +133,30 @@ class Kernel(Protocol):
 
     def dense_products(self, a: Floats, b: Floats, primes: Floats) -> Floats:
         """Return ``series.product``."""
+
+    def splittings(self, keys: Integers, first: int, stop: int, spans: Integers) -> Splittings:
+        """
+        Return the ways to write the classes from ``first`` to ``stop`` as sums of two.
+
+        A span `(a, b, c, d)` offers the pairs of rows with `a \\leq i < b` and `c \\leq j < d`.
+        """
+
+    def add_split_products(
+        self,
+        sums: Strips,
+        table: Splittings,
+        lefts: Strips,
+        rights: Strips,
+        choices: Integers | None,
+        scales: Floats,
+        primes: Floats,
+    ) -> None:
+        """
+        Add ``scales[c] * lefts[i, c] * rights[j, choices[i]]`` to column ``c`` of each pair's sum.
+
+        A negative choice leaves a pair out, and ``rights`` with one column needs no choices. With
+        choices, or if ``sums`` is ``lefts``, every ``i`` must come before the table's first row.
+        """
 
     def table_products(
         self, primes: Integers, table: Floats | Integers, middles: Integers, offsets: Integers
@@ -188,6 +225,18 @@ def check_listing(
         )
     ):
         raise ValueError("the arrays of a listing do not fit together")
+
+
+def checked_spans(keys: Integers, first: int, stop: int, spans: Integers) -> Integers:
+    """Return the spans of :meth:`Kernel.splittings`, if they name only rows that there are."""
+    if keys.shape[1:] != (2,) or spans.shape[1:] != (4,) or len(keys) >= 2**31:
+        raise ValueError("the arrays of a table of splittings do not fit together")
+    starts, stops = np.append(spans[:, ::2], first), np.append(spans[:, 1::2], stop)
+    if starts.min() < 0 or stops.max() > len(keys) or (starts > stops).any():
+        raise IndexError("a span lies outside the list of classes")
+    if (stops - starts)[:-1].reshape(-1, 2).prod(axis=1, dtype=float).sum() >= 2**40:
+        raise MemoryError
+    return np.ascontiguousarray(spans, np.int64)
 
 
 def reciprocals_up_to(degree: int, primes: Integers) -> Integers:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -71,3 +72,11 @@ def in_threads(function: Callable[[Item], Result], items: Sequence[Item]) -> lis
     """Apply a function that spends its time in NumPy to each item."""
     with Team("this") as team:
         return team.map(function, items)
+
+
+def in_long_threads(
+    function: Callable[[Callable[[], None], Item], Result], items: Sequence[Item]
+) -> list[Result]:
+    """The same, but the function first gets one to call often, which raises if it must stop."""
+    with Team("this") as team:
+        return team.map(partial(function, team.poll), items)

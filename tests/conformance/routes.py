@@ -21,11 +21,10 @@ from helpers import engines_run, without
 from sage.misc.persist import dumps, loads
 from sage.modules.free_module_element import vector
 from sage.rings.rational_field import QQ
+from samples import in_algebra
 
 from sage_eulerdata import StableMaps, compute_gv, compute_gw, invariant_table
 from sage_eulerdata.engines.projective.birkhoff import Birkhoff
-from sage_eulerdata.engines.slope_zero.dense import Chart
-from sage_eulerdata.engines.slope_zero.problem import Problem
 from sage_eulerdata.output.command_line import main
 
 from . import cases
@@ -221,19 +220,24 @@ def has_fast_path(case):
     return len(case.insertions) < 2 or case.is_convex and case.target._as_space.is_abelian
 
 
-def at_slope_zero(case, chart):
-    with patch.object(Problem, "_cheaper_chart", chart):
+def at_slope_zero(case, algebra):
+    with in_algebra(algebra):
         return listed(case, case.data())
 
 
 @route(has_fast_path, "slope 0")
 def dense_algebra(case):
-    return at_slope_zero(case, lambda p, forms: Chart(p.region.curves, p.region.degree, forms))
+    return at_slope_zero(case, "dense")
+
+
+@route(has_fast_path, "slope 0")
+def listed_algebra(case):
+    return at_slope_zero(case, "listed")
 
 
 @route(has_fast_path, "slope 0")
 def sparse_algebra(case):
-    return at_slope_zero(case, lambda problem, forms: None)
+    return at_slope_zero(case, "sparse")
 
 
 @route(is_smooth, "graph sum")

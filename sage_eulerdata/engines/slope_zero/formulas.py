@@ -103,6 +103,11 @@ class Primary(NamedTuple):
         """The most columns that are combined."""
         return self.pairings.shape[1]
 
+    @property
+    def width(self) -> int:
+        """The number of columns of the answer."""
+        return self.pairings.shape[0]
+
     def __call__(self, algebra: Algebra[Series], expansion: Expansion) -> Table:
         primes, forms = algebra.primes, expansion.forms
         g, second = _normalized(algebra, expansion)
@@ -127,6 +132,11 @@ class Descendants(NamedTuple):
     def dot_length(self) -> int:
         """The most columns that are combined."""
         return max(self.divisors.shape)
+
+    @property
+    def width(self) -> int:
+        """The number of columns of the answer."""
+        return sum(own.shape[1] for own in self.weights)
 
     def __call__(self, algebra: Algebra[Series], expansion: Expansion) -> Table:
         primes, points = algebra.primes, self.divisors.shape[1]

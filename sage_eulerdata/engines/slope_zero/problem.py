@@ -9,26 +9,23 @@ from typing import Protocol
 import numpy as np
 
 from ...arithmetic.keys import KeySet, keys_of
-from ...arithmetic.lattice import independent_rows
 from ...arithmetic.residues import modulo, prime_bound, tuned_numpy
 from ...arithmetic.types import Floats, Form, Integers
 from ...geometry.selection import Region
-from ...kernels.backend import is_compiled
-from ...kernels.contract import LANES, Support
-from ...kernels.workshop import in_threads, workshop
+from ...kernels.contract import LANES, STRIP, Support
+from ...kernels.workshop import in_long_threads, in_threads, workshop
 from ..interface import ModularProblem, Report, Table, stacked
 from .covers import Covers
 from .dense import Chart, DenseAlgebra
 from .formulas import Descendants, Expansion, Primary
+from .layouts import cheapest_layout
+from .listed import ClassList, ListedAlgebra
 from .sparse import SparseAlgebra
 
-_LARGEST_DENSE_RANK = 5
-_LARGEST_GRID = 2**22
-_COST_OF_A_SPARSE_PRODUCT, _COST_WITHOUT_A_COMPILER = 0.2, 30  # in dense ones
 _FEWEST_PRIMES, _MOST_FIRST_PRIMES = 7, 12
 _MOST_GROUPS = 4
 _LOW_GUESS = 0.7
-_QUICK_MULTIPLICATIONS = 10**9
+_QUICK_MULTIPLICATIONS, _QUICK_PAIRS = 10**9, 2**24
 
 
 class Expander(Protocol):
@@ -73,8 +70,10 @@ class Problem(ModularProblem):
         self.region, self.formula, self.per_degree = region, formula, per_degree
         self.grading = np.array(region.curves.grading)
         with tuned_numpy():
-            self.expander = expander(region)
-            self.chart = self._cheaper_chart(forms)
+            own = self.expander = expander(region)
+            layout = cheapest_layout(region, own.classes, own.linear_classes, formula.width, forms)
+            self.chart = layout if isinstance(layout, Chart) else None
+            self.listing = layout if isinstance(layout, ClassList) else None
             if self.chart and region.classes is not None:
                 self.expander = expander(Region(region.curves, region.degree))
         self.keys = None if region.classes is None else KeySet(keys_of(region.classes))
@@ -83,10 +82,11 @@ class Problem(ModularProblem):
         largest = max(
             self.expander.largest_factor, region.degree, *(self.chart.sizes if self.chart else ())
         )
-        length = max(own.dot_length for own in (self.chart, self.expander, formula) if own)
+        length = max(part.dot_length for part in (self.chart, self.expander, formula) if part)
         self.allowed_primes = range(largest + 1, prime_bound(length))
         self.memory = 200 * largest
         self.memory += 80 * self.chart.size * (len(self.chart.sizes) + 2) if self.chart else 0
+        self.memory += 8 * self.listing.pair_count if self.listing and not self.keys else 0
 
     def bits(self) -> float:
         if self.chart is None:  # the confirmation takes whole primes, and a second batch is dear
@@ -99,32 +99,16 @@ class Problem(ModularProblem):
         first, chart = min(expected, _MOST_FIRST_PRIMES), self.chart
         if chart is None:
             # Primes are nearly free until a group of lanes is full, and a second batch is not.
-            spare = bool(self.spare_prime)
-            groups = min(-(-(expected + spare) // LANES), _MOST_GROUPS)
-            return groups * LANES - spare, LANES
+            spare, lanes, most = bool(self.spare_prime), LANES, _MOST_GROUPS
+            if self.listing:  # nothing of its batch is kept before the end
+                lanes, most = STRIP, min(_QUICK_PAIRS // self.listing.pair_count + 1, 2 * most)
+            return min(-(-(expected + spare) // lanes), most) * lanes - spare, lanes
         first = max(min(first * 3, _QUICK_MULTIPLICATIONS // chart.multiplications), 1)
         if chart.primes_at_once < _FEWEST_PRIMES:
             # Here a second batch costs less than the primes by which the guess is too high.
             groups = ceil(_LOW_GUESS * expected / chart.primes_at_once)
             first = min(first, groups * chart.primes_at_once)
         return first, 1
-
-    def _cheaper_chart(self, forms: Sequence[Form]) -> Chart | None:
-        """Return a chart if the dense algebra has less to do than the sparse one."""
-        curves, degree = self.region.curves, self.region.degree
-        generators = [g for g in curves.generators if curves.degree(g) <= degree]
-        if len(independent_rows(generators[: 4 * _LARGEST_DENSE_RANK])) > _LARGEST_DENSE_RANK:
-            return None
-        chart = Chart(curves, degree, forms)
-        if not chart.sizes or chart.size > _LARGEST_GRID:
-            return None if chart.sizes else chart
-        terms, linear = (
-            np.bincount(classes @ self.grading).astype(float)
-            for classes in (self.expander.classes, self.expander.linear_classes)
-        )
-        triples = np.convolve(np.convolve(terms, terms)[: degree + 1], linear)[: degree + 1].sum()
-        cost = _COST_OF_A_SPARSE_PRODUCT if is_compiled() else _COST_WITHOUT_A_COMPILER
-        return chart if chart.multiplications < cost * triples else None
 
     def residues(self, prime_list: list[int], report: Report | None = None) -> Table:
         primes, degree = np.array(prime_list, float)[:, None], self.region.degree
@@ -142,8 +126,8 @@ class Problem(ModularProblem):
 
         with tuned_numpy():
             expansion = self.expander(primes)
-            if self.chart:
-                return finished(degree, self._by_chart(self.chart, expansion, primes))
+            if self.chart or self.listing:
+                return finished(degree, self._in_groups(expansion, primes))
             early = report and (lambda t, table: report(t, finished(t, table)))
             curves = self.region.curves
             support = Support(
@@ -152,15 +136,22 @@ class Problem(ModularProblem):
             with workshop(prime_list, support, int(np.gcd.reduce(curves.degrees))) as own:
                 return finished(degree, self.formula(SparseAlgebra(own, primes, early), expansion))
 
-    def _by_chart(self, chart: Chart, expansion: Expansion, primes: Floats) -> Table:
-        size = -(-len(primes) // -(-len(primes) // chart.primes_at_once))
+    def _in_groups(self, expansion: Expansion, primes: Floats) -> Table:
+        """Give each thread some primes at a time, on the chart or on the list."""
+        chart, listing = self.chart, self.listing
+        size = -(-len(primes) // -(-len(primes) // (chart.primes_at_once if chart else STRIP)))
+        tables = in_threads(listing.splittings, listing.levels[::-1])[::-1] if listing else []
 
-        def part(start: int) -> Table:
+        def part(poll: Callable[[], None], start: int) -> Table:
             group = slice(start, start + size)
+            own = expansion.of_primes(group)
             with tuned_numpy():
-                return self.formula(DenseAlgebra(chart, primes[group]), expansion.of_primes(group))
+                if chart:
+                    return self.formula(DenseAlgebra(chart, primes[group]), own)
+                assert listing
+                return self.formula(ListedAlgebra(listing, tables, primes[group], poll), own)
 
-        return stacked(in_threads(part, range(0, len(primes), size)))
+        return stacked(in_long_threads(part, range(0, len(primes), size)))
 
     def in_region(self, table: Table) -> Table:
         """Leave out the other classes."""

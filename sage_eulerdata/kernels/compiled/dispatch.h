@@ -7,6 +7,7 @@
 
 #include "lanes.h"
 #include "strips.h"
+#include "splittings.h"
 
 typedef struct {
     const char *name;
@@ -14,9 +15,11 @@ typedef struct {
     int32_t (*reduce_row)(int32_t *, const Moduli *);
     void (*multiply_row)(int32_t *, const int32_t *, const Moduli *);
     void (*multiply_strip)(double *, const double *, const double *, const double *, size_t);
+    void (*add_pairs)(float *, const uint32_t *, size_t, const Factors *);
+    int (*are_below)(const uint32_t *, size_t, size_t, size_t);
 } Loops;
 
-#define COMPILE(name, attributes)                                                               \
+#define COMPILE(name, width, attributes)                                                        \
     attributes static void add_products_##name(int32_t *sums, const uint32_t *places, Rows a,   \
                                                Rows b, const Moduli *m) {                       \
         add_products(sums, places, a, b, m);                                                    \
@@ -32,13 +35,22 @@ typedef struct {
                                                  const double *primes, size_t length) {         \
         multiply_strip(c, a, b, primes, length);                                                \
     }                                                                                           \
+    attributes static void add_pairs_##name(float *row, const uint32_t *pairs, size_t count,    \
+                                            const Factors *f) {                                 \
+        add_pairs(row, pairs, count, f, width);                                                 \
+    }                                                                                           \
+    attributes static int are_below_##name(const uint32_t *pairs, size_t count, size_t lefts,   \
+                                           size_t rights) {                                     \
+        return are_below(pairs, count, lefts, rights);                                          \
+    }                                                                                           \
     static const Loops loops_##name = {#name, add_products_##name, reduce_row_##name,           \
-                                       multiply_row_##name, multiply_strip_##name};
+                                       multiply_row_##name, multiply_strip_##name,              \
+                                       add_pairs_##name, are_below_##name};
 
-COMPILE(baseline, )
+COMPILE(baseline, 2, )
 #ifdef __x86_64__
-COMPILE(avx2, __attribute__((target("avx2,fma"))))
-COMPILE(avx512, __attribute__((target("avx512f"))))
+COMPILE(avx2, 4, __attribute__((target("avx2,fma"))))
+COMPILE(avx512, 8, __attribute__((target("avx512f,fma"))))
 #endif
 
 /* List the versions that this processor can run, with the fastest last. Return their number. */
@@ -48,7 +60,7 @@ static int list_loops(const Loops **found) {
 #ifdef __x86_64__
     if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
         found[count++] = &loops_avx2;
-    if (__builtin_cpu_supports("avx512f"))
+    if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("fma"))
         found[count++] = &loops_avx512;
 #endif
     return count;

@@ -15,6 +15,17 @@ cdef extern from "dispatch.h" nogil:
         const int32_t *first
         size_t count
 
+    ctypedef struct Factors:
+        const float *lefts
+        const float *rights
+        size_t left_columns
+        size_t right_columns
+        const int32_t *choices
+        const double *scales
+        const double *primes
+        size_t columns
+        double inverses[STRIP]
+
     ctypedef struct Loops:
         const char *name
         void (*add_products)(int32_t *, const uint32_t *, Rows, Rows, const Moduli *) noexcept nogil
@@ -23,6 +34,8 @@ cdef extern from "dispatch.h" nogil:
         void (*multiply_strip)(
             double *, const double *, const double *, const double *, size_t
         ) noexcept nogil
+        void (*add_pairs)(float *, const uint32_t *, size_t, const Factors *) noexcept nogil
+        int (*are_below)(const uint32_t *, size_t, size_t, size_t) noexcept nogil
 
     int list_loops(const Loops **found)
 

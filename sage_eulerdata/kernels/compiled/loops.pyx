@@ -20,10 +20,12 @@ import numpy as np
 from ...arithmetic.keys import key_forms, keys_of
 from ..contract import (
     OUTSIDE,
+    Splittings,
     check_listing,
     check_primes,
     check_support,
     checked_forms,
+    checked_spans,
     reciprocals_up_to,
 )
 from ..plain.tuples import rows_of as plain_rows_of
@@ -46,5 +48,6 @@ include "powers.pxi"
 include "horner.pxi"
 include "listing.pxi"
 include "dense.pxi"
+include "splittings.pxi"
 include "tables.pxi"
 include "tuples.pxi"
