@@ -133,7 +133,8 @@ def test_ctrl_c_is_raised_inside_the_compiled_loops(count, expected, monkeypatch
     honest, before = threads.Team.poll, threading.active_count()
 
     def poll(team):
-        signal.raise_signal(signal.SIGINT)
+        if team.task.startswith("degree"):  # the ring's team, and not that of the expansion
+            signal.raise_signal(signal.SIGINT)
         honest(team)
 
     with pytest.MonkeyPatch.context() as patch, pytest.raises(KeyboardInterrupt) as caught:
