@@ -26,7 +26,8 @@ from sage_eulerdata.geometry.parts import below, below_any
 from sage_eulerdata.kernels import backend, plain
 from sage_eulerdata.kernels.contract import PRIME_BOUND, STRIP, Splittings, Support
 from sage_eulerdata.kernels.workshop import Workshop
-from sage_eulerdata.runtime.threads import Team, using_threads
+from sage_eulerdata.runtime import threads
+from sage_eulerdata.runtime.threads import Team
 
 compiled = backend.kernel()
 needs_compiled = pytest.mark.skipif(compiled is plain, reason="the kernel is not built")
@@ -76,7 +77,7 @@ class Case:
         self.support = Support(
             np.array(curves.grading), degree, curves.largest_entry(degree), region
         )
-        self.is_extreme, self.threads = rng.random() < 0.3, rng.choice([1, 2])
+        self.is_extreme, self.threads = rng.random() < 0.3, rng.choice([1, 2, 2, 5])
 
     def residues(self, count):
         spread = 3 if self.is_extreme else 2 * self.primes
@@ -98,7 +99,7 @@ class Case:
 
     def run(self, kernel, work):
         """Return the terms that ``work`` finds with a workshop."""
-        with using_threads(self.threads), Team("a test") as team:
+        with patch.object(threads, "thread_count", lambda: self.threads), Team("a test") as team:
             ring = kernel.Ring(self.primes, self.support, team)
             degrees = list(range(1, self.support.degree + 1))
             return self.as_dict(work(Workshop(ring, self.support, degrees, team)))
@@ -427,15 +428,16 @@ def test_the_twin_gives_the_same_invariants_with_one_warning(name, algebra):
     assert ["install a C compiler" in str(own.message) for own in caught] == [True]
 
 
-@pytest.mark.parametrize("threads", [1, 3])
-def test_the_curves_at_picard_rank_214(threads):
+@pytest.mark.parametrize("count", [1, 3])
+def test_the_curves_at_picard_rank_214(count):
     arguments, known = rank_214()
-    assert dict(compute_gv(**arguments, threads=threads)) == known.values
+    assert dict(compute_gv(**arguments, threads=count)) == known.values
 
 
 @needs_compiled
-@pytest.mark.parametrize(("name", "threads"), [("ks_h9", 2), ("ks_h8_134", 1)])
-def test_degree_20_has_the_recorded_checksum(name, threads):
+@pytest.mark.parametrize(("name", "count"), [("ks_h9", 2), ("ks_h9", 5), ("ks_h8_134", 1)])
+def test_degree_20_has_the_recorded_checksum(name, count, monkeypatch):
+    monkeypatch.setattr(threads, "thread_count", lambda: count)  # however few the cores are
     entry, arguments = geometry(name)
-    found = compute_gv(**arguments, max_deg=entry["deep"]["degree"], threads=threads)
+    found = compute_gv(**arguments, max_deg=entry["deep"]["degree"])
     assert list(checksum(dict(found)).values()) == [entry["deep"][k] for k in ("count", "checksum")]

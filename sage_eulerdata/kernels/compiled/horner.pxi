@@ -14,14 +14,16 @@ cdef struct Bracket:
     Sum **targets
 
 
+cdef struct Rest:
+    # What is left of the series in one degree. Two threads take turns with it.
+    Sum sum
+    int lock
+    char padding[64]
+
+
 cdef struct Group:
     Entry *entries
     size_t count
-
-
-cdef enum:
-    # Down to this depth a bracket sums all its degrees apart, to stay in the cache.
-    SEPARATE_DEPTH = 1
 
 
 cdef void sort_entries(Entry *entries, size_t count) noexcept nogil:
@@ -78,8 +80,11 @@ cdef class Peeling(Job):
     cdef Powers powers
     cdef const int64_t[:, ::1] forms
     cdef Layers *slopes
-    cdef Bracket *brackets  # by thread and depth; those of depth 0 hold what is left of the series
-    cdef size_t bracket_count, depths
+    cdef Bracket *brackets  # by thread and depth
+    cdef Rest *rests  # by pair of threads and degree
+    cdef Block *terms  # of the outermost bracket, by thread and degree
+    cdef uint8_t *is_due  # likewise
+    cdef size_t bracket_count, depths, rest_count
     cdef Group *groups
     cdef object buffers
     cdef int64_t reached, low, high
@@ -96,8 +101,11 @@ cdef class Peeling(Job):
         self.brackets = <Bracket *>new_block(ring.worker_count * self.depths, sizeof(Bracket))
         self.bracket_count = ring.worker_count * self.depths
         memset(self.brackets, 0, self.bracket_count * sizeof(Bracket))
-        for k in range(ring.worker_count):
-            self.provide(self.brackets + k * self.depths)
+        count = (ring.worker_count + 1) // 2 * (ring.frame.degree + 1)
+        self.rests = <Rest *>memset(new_block(count, sizeof(Rest)), 0, count * sizeof(Rest))
+        self.rest_count = count
+        self.terms = <Block *>piece(&ring.workers.arena, 2 * count * sizeof(Block))
+        self.is_due = <uint8_t *>piece(&ring.workers.arena, 2 * count)
 
     def __dealloc__(self):
         cdef size_t k
@@ -109,6 +117,9 @@ cdef class Peeling(Job):
                 total += 1
             free(self.brackets[k].sums)
         free(self.brackets)
+        for k in range(self.rest_count):
+            free_sum(&self.rests[k].sum)
+        free(self.rests)
 
     cdef int provide(self, Bracket *bracket) except -1 nogil:
         cdef size_t t, count = self.ring.frame.degree + 1
@@ -120,65 +131,99 @@ cdef class Peeling(Job):
         return 0
 
     cdef inline int add_times(
-        self, Worker *worker, Sum **sums, int64_t low, Block terms, int64_t t, const Layers *power
+        self, Worker *worker, Sum **sums, Block terms, int64_t t, const Layers *power
     ) except -1 nogil:
-        """Add terms of degree ``t`` times a power, from the degree ``low`` on."""
+        """Add terms of degree ``t`` times a power."""
         cdef size_t k = 0
         cdef int64_t s
         while k < power.count and t + power.degrees[k] <= self.high:
             s = power.degrees[k]
-            if t + s >= low:
-                add_product(worker, sums[t + s], &terms, power.blocks + s)
+            add_product(worker, sums[t + s], &terms, power.blocks + s)
             k += 1
         return 0
 
     cdef inline Block term_of(self, const Entry *entry) noexcept nogil:
         return part_of(&self.ring.frame, self.known.layers.blocks + entry.degree, entry.row, 1)
 
-    cdef int add_group(
-        self, Worker *worker, Bracket *outer, Group group, size_t depth
+    cdef int64_t fill(
+        self, Worker *worker, Bracket *bracket, Group group, int64_t top
     ) except -1 nogil:
-        """Add the images of the terms that have the same next power."""
-        cdef const Power *power = self.powers.powers + (group.entries.number - 1)
-        cdef int64_t t, low = 0 if depth else self.low, lowest = self.high
-        cdef Bracket *inner = outer + 1
+        """
+        Add the images of some sorted terms under their further powers. Return the lowest degree.
+
+        The degrees above ``top`` go straight to the bracket outside.
+        """
         cdef Entry *entry = group.entries
         cdef Entry *end = entry + group.count
+        cdef int64_t t, lowest = self.high
         cdef Block term
         cdef size_t k
-        sort_entries(group.entries, group.count)
-        # If no term has a further power, they need no bracket.
-        while entry < end and not (end - 1).number:
-            term = self.term_of(entry)
-            self.add_times(worker, outer.targets, low, term, entry.degree, &power.tiled)
-            entry += 1
-        if entry == end:
-            return 0
-        if inner.sums == NULL:
-            self.provide(inner)
+        if bracket.sums == NULL:
+            self.provide(bracket)
         for k in range(group.count):
-            lowest = min(lowest, <int64_t>group.entries[k].degree)
-        # Where the power is still 1, the terms go straight to the outer bracket.
-        cdef int64_t top = self.high - (0 if depth < SEPARATE_DEPTH else power.slopes.degrees[0])
+            lowest = min(lowest, <int64_t>entry[k].degree)
         for t in range(lowest, self.high + 1):
-            inner.targets[t] = inner.sums + t if t <= top else outer.targets[t]
-        while not entry.number:
+            bracket.targets[t] = bracket.sums + t if t <= top else (bracket - 1).targets[t]
+        while entry < end and not entry.number:
             term = self.term_of(entry)
-            add_product(worker, inner.targets[entry.degree], &term, &worker.frame.one)
+            add_product(worker, bracket.targets[entry.degree], &term, &worker.frame.one)
             entry += 1
         while entry < end:
             group = first_group(entry, end - entry)
-            self.add_group(worker, inner, group, depth + 1)
+            self.add_group(worker, bracket, group)
             entry += group.count
-        for t in range(lowest, top + 1):
+        return lowest
+
+    cdef int add_group(self, Worker *worker, Bracket *outer, Group group) except -1 nogil:
+        """Add the images of the terms that have the same next power."""
+        cdef const Power *power = self.powers.powers + (group.entries.number - 1)
+        cdef Bracket *inner = outer + 1
+        cdef const Entry *entry
+        cdef Block terms
+        cdef size_t k
+        sort_entries(group.entries, group.count)
+        if not group.entries[group.count - 1].number:  # no term has a further power
+            for k in range(group.count):
+                entry = group.entries + k
+                self.add_times(
+                    worker, outer.targets, self.term_of(entry), entry.degree, &power.tiled
+                )
+            return 0
+        # Above this degree, only the term 1 of the power is in reach.
+        cdef int64_t t, top = self.high - power.slopes.degrees[0]
+        for t in range(self.fill(worker, inner, group, top), top + 1):
             if inner.sums[t].index.count:
-                term = finished(worker.frame, inner.sums + t)
-                self.add_times(worker, outer.targets, low, term, t, &power.tiled)
+                terms = finished(worker.frame, inner.sums + t)
+                self.add_times(worker, outer.targets, terms, t, &power.tiled)
         return 0
 
     cdef int do(self, Worker *worker, size_t task) except -1 nogil:
-        cdef Bracket *rest = self.brackets + (worker - self.ring.workers) * self.depths
-        return self.add_group(worker, rest, self.groups[task], 0)
+        cdef Group group = self.groups[task]
+        cdef const Layers *power = &self.powers.powers[group.entries.number - 1].tiled
+        cdef size_t thread = worker - self.ring.workers, degrees = worker.frame.degree + 1
+        cdef Bracket *bracket = self.brackets + thread * self.depths
+        cdef Block *terms = self.terms + thread * degrees
+        cdef Rest *rests = self.rests + thread // 2 * degrees
+        cdef uint8_t *is_due = self.is_due + thread * degrees
+        cdef int64_t t, count = self.high + 1 - self.low
+        sort_entries(group.entries, group.count)
+        memset(terms, 0, (self.high + 1) * sizeof(Block))
+        for t in range(self.fill(worker, bracket, group, self.high), self.high + 1):
+            terms[t] = finished(worker.frame, bracket.sums + t)
+        # The thread takes whichever degree its partner is not at.
+        memset(is_due + self.low, 1, count)
+        t = self.high
+        while count:
+            if is_due[t] and try_lock(&rests[t].lock):
+                add_degree(worker, &rests[t].sum, power, terms, t)
+                unlock(&rests[t].lock)
+                is_due[t] = False
+                count -= 1
+            elif is_due[t]:
+                sched_yield()
+                poll(worker)
+            t = t - 1 if t > self.low else self.high
+        return 0
 
     cdef size_t write_path(self, uint32_t *path, const int64_t *beta, int64_t t) except? 0 nogil:
         """List the powers of a class that have a term in reach, and return their number."""
@@ -238,15 +283,17 @@ cdef class Peeling(Job):
         if not self.reached < t <= frame.degree:
             raise ValueError("the degrees must increase, up to that of the ring")
         self.reached = t
-        cdef Sum *total = self.brackets.sums + t
+        cdef Sum *total = &self.rests[t].sum
+        cdef Sum *other
         cdef Block *known = self.known.layers.blocks + t
         cdef Block terms
         cdef size_t k
         with nogil:
-            for k in range(1, self.ring.worker_count):
-                terms = finished(frame, self.brackets[k * self.depths].sums + t)
+            for k in range(1, self.rest_count // (frame.degree + 1)):
+                other = &self.rests[k * (frame.degree + 1) + t].sum
+                terms = finished(frame, other)
                 add_product(worker, total, &terms, &frame.one)
-                free_sum(self.brackets[k * self.depths].sums + t)
+                free_sum(other)
             add_product(worker, total, self.series.layers.blocks + t, &frame.one)
             if t < frame.degree:
                 keep(worker, total, known)

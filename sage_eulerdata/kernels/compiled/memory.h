@@ -1,4 +1,5 @@
 /* What Cython has no words for: aligned memory, prefetching and atomic counters. */
+#include <sched.h>
 #include <stdlib.h>
 #include <sys/mman.h>
 
@@ -25,5 +26,7 @@ static void *aligned_block(size_t size) {
 
 #define prefetch(address) __builtin_prefetch(address)
 #define take_next(counter) __atomic_fetch_add(counter, 1, __ATOMIC_RELAXED)
+#define try_lock(lock) (!read_flag(lock) && !__atomic_exchange_n(lock, 1, __ATOMIC_ACQUIRE))
+#define unlock(lock) __atomic_store_n(lock, 0, __ATOMIC_RELEASE)
 #define read_flag(flag) __atomic_load_n(flag, __ATOMIC_RELAXED)
 #define raise_flag(flag) __atomic_store_n(flag, 1, __ATOMIC_RELAXED)

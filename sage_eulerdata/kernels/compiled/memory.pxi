@@ -5,6 +5,9 @@ cdef extern from "memory.h" nogil:
     void *aligned_block(size_t size)
     void prefetch(const void *address)
     size_t take_next(size_t *counter)
+    bint try_lock(int *lock)
+    void unlock(int *lock)
+    int sched_yield()
     int read_flag(int *flag)
     void raise_flag(int *flag)
 

@@ -29,11 +29,13 @@ cdef inline void note_degree(Layers *layers, int64_t t) noexcept nogil:
         layers.count += 1
 
 
-cdef int add_degree(Worker *worker, const Layers *a, const Block *b, int64_t t) except -1 nogil:
-    """Add degree ``t`` of a product to the worker's sum."""
+cdef int add_degree(
+    Worker *worker, Sum *total, const Layers *a, const Block *b, int64_t t
+) except -1 nogil:
+    """Add degree ``t`` of a product to a sum."""
     cdef size_t k = 0
     while k < a.count and a.degrees[k] <= t:
-        add_product(worker, &worker.sum, a.blocks + a.degrees[k], b + (t - a.degrees[k]))
+        add_product(worker, total, a.blocks + a.degrees[k], b + (t - a.degrees[k]))
         k += 1
     return 0
 
@@ -44,7 +46,7 @@ cdef int recur(
     """Find ``y_t = scalar * sum(w_s * y_(t-s))``, where the ``y_t`` on the right is still 0."""
     cdef Frame *frame = worker.frame
     cdef size_t k
-    add_degree(worker, weights, y.blocks, t)
+    add_degree(worker, &worker.sum, weights, y.blocks, t)
     keep(worker, &worker.sum, y.blocks + t)
     for k in range(y.blocks[t].count):
         frame.loops.multiply_row(y.blocks[t].values + k * frame.moduli.width, scalar, &frame.moduli)
@@ -80,7 +82,7 @@ cdef class Products(Job):
         cdef int64_t t = worker.frame.degree - <int64_t>task
         cdef size_t k
         for k in range(self.pair_count):
-            add_degree(worker, self.factors + 2 * k, self.factors[2 * k + 1].blocks, t)
+            add_degree(worker, &worker.sum, self.factors + 2 * k, self.factors[2 * k + 1].blocks, t)
         return keep(worker, &worker.sum, self.result + t)
 
 
