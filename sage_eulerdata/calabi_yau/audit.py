@@ -140,14 +140,10 @@ class Audit:
             return None
         count = rank * (rank + 1) // 2 + 2
         probes, others = phase.choices.normal(size=(2, count, len(phase.columns))) @ phase.columns
-        rows = [
-            phase.integrals(geometry.equations, [(probes, 2), (own[None], geometry.dimension - 2)])
-            for own in others
-        ]
-        scaled = [row / abs(row).max() for row in rows if row is not None]
-        if len(scaled) < count:
+        rows = phase.integrals(geometry.equations, [(probes, 2)], (others, geometry.dimension - 2))
+        if rows is None:
             return None
-        _, sizes, directions = np.linalg.svd(scaled)
+        _, sizes, directions = np.linalg.svd(rows / abs(rows).max(axis=1)[:, None])
         relations = directions[sizes < 1e-10 * sizes[0]]
         given = np.einsum("ka,sab,kb->sk", probes, geometry.pairings(()).astype(float), probes)
         allowed = _TOLERANCE * abs(given).max(axis=1)[:, None]

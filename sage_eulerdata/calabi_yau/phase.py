@@ -24,8 +24,9 @@ _ZERO, _NUDGE, _ROUNDING = 1e-8, 1e-4, 1e-11
 _LARGEST_RELATIVE_ERROR = 1e-6
 _MOST_ENTRIES = 2**22
 
-#: Each factor has a divisor for each integral, as a row, and an exponent.
-Factors = Sequence[tuple[Integers, int] | tuple[Floats, int]]
+#: A factor has a divisor for each integral, as a row, and an exponent.
+Factor = tuple[Integers, int] | tuple[Floats, int]
+Factors = Sequence[Factor]
 
 
 class Phase:
@@ -124,17 +125,26 @@ class Phase:
         weights = np.exp(2j * np.pi * angles) * self.choices.uniform(1, 2, (count, 1))
         return weights, places >= self.copies[:, None]
 
-    def integrals(self, equations: Integers, factors: Factors) -> Floats | None:
-        """Integrate products of powers of divisors over the zero locus, by localization."""
-        totals, errors = self._sums(equations, factors)
-        return totals if errors.max() < _LARGEST_RELATIVE_ERROR * abs(totals).max() else None
+    def integrals(
+        self, equations: Integers, factors: Factors, across: Factor | None = None
+    ) -> Floats | None:
+        """
+        Integrate products of powers of divisors over the zero locus, by localization.
+
+        Each divisor of a factor ``across`` multiplies all the products, and gives a row.
+        """
+        totals, errors = self._sums(equations, factors, across)
+        is_exact = errors.max(axis=-1) < _LARGEST_RELATIVE_ERROR * abs(totals).max(axis=-1)
+        return totals if is_exact.all() else None
 
     def nonzero_integrals(self, equations: Integers, factors: Factors) -> list[int]:
         """Return the positions of the integrals that are clear of their rounding errors."""
         totals, errors = self._sums(equations, factors)
         return list(np.flatnonzero(errors < _LARGEST_RELATIVE_ERROR * abs(totals)))
 
-    def _sums(self, equations: Integers, factors: Factors) -> tuple[Floats, Floats]:
+    def _sums(
+        self, equations: Integers, factors: Factors, across: Factor | None = None
+    ) -> tuple[Floats, Floats]:
         """Return the sums over the fixed points and their errors: infinite for too many points."""
         cones, copies = self.cones, self.copies.tolist()
         if len(cones) * prod(copies) * sum(copies) > _MOST_ENTRIES:
@@ -161,8 +171,11 @@ class Phase:
         terms = (measure * values(equations).prod(axis=2))[..., None]
         for divisors, power in factors:
             terms = terms * values(divisors) ** power
-        totals = terms.sum(axis=(0, 1))
-        return totals.real, _ROUNDING * abs(terms).sum(axis=(0, 1)) + abs(totals.imag)
+        rows = values(across[0]) ** across[1] if across else np.ones(terms.shape[:2])
+        points = (0, 1), (0, 1)
+        totals = np.tensordot(rows, terms, points)
+        sizes = np.tensordot(abs(rows), abs(terms), points)
+        return totals.real, _ROUNDING * sizes + abs(totals.imag)
 
     def sure_classes(self, grading: Integers, degree: int) -> Integers:
         """
