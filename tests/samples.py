@@ -56,11 +56,11 @@ def seeded(count, draws=40):
 def in_algebra(name):
     """Make the engines for slope 0 use one algebra, whatever it costs."""
     layouts = {
-        "dense": lambda region, forms: Chart(region.curves, region.degree, forms),
-        "listed": lambda region, forms: class_list(region, 10**6),
-        "sparse": lambda region, forms: None,
+        "dense": lambda region, *rest: Chart(region.curves, region.degree, rest[-1]),
+        "listed": lambda region, terms, *rest: class_list(region, terms, 10**6),
+        "sparse": lambda *arguments: None,
     }
-    return patch.object(problem, "cheapest_layout", lambda r, *rest: layouts[name](r, rest[-1]))
+    return patch.object(problem, "cheapest_layout", layouts[name])
 
 
 @contextmanager

@@ -40,14 +40,15 @@ def _chart(region: Region, forms: Sequence[Form]) -> Chart | None:
     return chart if not chart.sizes or chart.size <= _LARGEST_GRID else None
 
 
-def class_list(region: Region, most: int) -> ClassList | None:
-    """Return the classes of a region, unless there are more than so many."""
-    classes = region.classes
+def class_list(region: Region, terms: Integers, most: int) -> ClassList | None:
+    """Return the classes of a region, which include ``terms``, unless there are too many."""
+    classes, grading = region.classes, np.array(region.curves.grading)
     if classes is None:
         classes = short_list(region.curves, region.degree, most)
     if classes is None or len(classes) > most:
         return None
-    return ClassList(region.curves.in_order(classes), np.array(region.curves.grading))
+    classes = terms if len(terms) == len(classes) else classes  # then they may need no look-up
+    return ClassList(classes[np.argsort(classes @ grading, kind="stable")], grading)
 
 
 def cheapest_layout(
@@ -72,5 +73,7 @@ def cheapest_layout(
     # The columns share the look-up of a pair in a list, but each has its own in sparse series.
     pays = width * pairs >= _FEWEST_PRODUCTS and width * triples >= _COST_OF_A_LISTED_PAIR * pairs
     most = min(width * _MOST_PAIRS_FOR_A_COLUMN, _MOST_PAIRS)
-    listing = class_list(region, int(len(linear) / _DENSE)) if pays and pairs <= most else None
+    if not pays or pairs > most:
+        return None
+    listing = class_list(region, terms, int(len(linear) / _DENSE))
     return listing if listing and listing.pair_count <= most else None

@@ -87,12 +87,14 @@ class ListedAlgebra:
         self._reciprocals = np.zeros((self._top + 1, 1, STRIP))
         self._reciprocals[:, 0, : len(primes)] = factorials(self._top, primes).reciprocals.T
 
-    def _series(self, tables: list[Table]) -> list[Strips]:
-        parts = []
-        for classes, values in tables:
-            parts.append(_zeros(len(self.listing.classes), values.shape[2]))
-            parts[-1][self.listing.rows(classes), :, : len(values)] = values.transpose(1, 2, 0)
-        return parts
+    def _series(self, tables: list[Table]) -> tuple[Strips, list[Strips]]:
+        """Return the columns of all the tables, and views of each one's."""
+        ends = np.cumsum([table.values.shape[2] for table in tables])
+        whole = _zeros(len(self.listing.classes), ends[-1])
+        parts = np.split(whole, ends[:-1], axis=1)
+        for part, (classes, values) in zip(parts, tables):
+            part[self.listing.rows(classes), :, : len(values)] = values.transpose(1, 2, 0)
+        return whole, parts
 
     def _add_products(
         self,
@@ -128,11 +130,14 @@ class ListedAlgebra:
         return result
 
     def sum(self, parts: list[Strips]) -> Strips:
-        total = np.add(parts[0], 0, dtype=float)
-        for part in parts[1:]:
-            total += part
-        rows = reduce(total.reshape(len(total), -1), np.tile(self._moduli, total.shape[1]))
-        return _joined(rows.reshape(total.shape))
+        total = _joined(parts[0])
+        rows = total.reshape(len(total), -1)
+        moduli = np.tile(self._moduli.astype(np.float32), total.shape[1])
+        for part in parts[1:]:  # the sum of two residues still fits into a float
+            rows += part.reshape(rows.shape)
+            multiples = rows / moduli
+            rows -= np.multiply(np.rint(multiples, out=multiples), moduli, out=multiples)
+        return total
 
     def product(self, a: Strips, b: Strips) -> Strips:
         if a.shape[1] > 1:
@@ -150,11 +155,10 @@ class ListedAlgebra:
         return self.combined(_joined(*products), weights.swapaxes(1, 2))
 
     def quotients(self, tables: list[Table], denominator: Table) -> list[Strips]:
-        *parts, divisor = self._series([*tables, denominator])
-        whole = _joined(*parts)
+        (whole, parts), (divisor, _) = self._series(tables), self._series([denominator])
         signs = np.full(whole.shape[1:], -1.0)
         self._add_products(whole, whole, divisor, lambda level: signs)
-        return np.split(whole, np.cumsum([part.shape[1] for part in parts[:-1]]), axis=1)
+        return parts
 
     def _powers(self, g: Strips, exponents: Integers, lowest: Integers) -> Strips:
         r"""
