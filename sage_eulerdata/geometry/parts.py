@@ -31,16 +31,23 @@ def _inside(curves: Curves, beta: CurveClass) -> Signs | None:
     return Signs(-forms, beta @ forms, np.zeros((forms.shape[1],) * 2, bool))
 
 
+def _mark_lower(is_part: Flags, keys: Integers, index: KeySet, steps_down: Integers) -> Flags:
+    """Mark the listed classes that are one of the keys less a step. Return which keys have one."""
+    has_one, portion = np.zeros(len(keys), bool), _KEYS_AT_ONCE // max(len(steps_down), 1) + 1
+    for start in range(0, len(keys), portion):
+        own = keys[start : start + portion]
+        rows = index.find((own[:, None] - steps_down).reshape(-1, 2)).reshape(len(own), -1)
+        is_part[rows[rows >= 0]] = True
+        has_one[start : start + portion] = (rows >= 0).any(axis=1)
+    return has_one
+
+
 def _spread(is_part: Flags, keys: Integers, index: KeySet, steps_down: Integers) -> None:
     """Mark every listed class that is a marked one less some generators."""
-    new, portion = np.flatnonzero(is_part), _KEYS_AT_ONCE // max(len(steps_down), 1) + 1
+    new = np.flatnonzero(is_part)
     while len(new):
         was_part = is_part.copy()
-        for start in range(0, len(new), portion):
-            lower = index.find(
-                (keys[new[start : start + portion], None] - steps_down).reshape(-1, 2)
-            )
-            is_part[lower[lower >= 0]] = True
+        _mark_lower(is_part, keys[new], index, steps_down)
         new = np.flatnonzero(is_part > was_part)
 
 
@@ -91,13 +98,8 @@ def below_any(curves: Curves, tops: Integers) -> Integers:
         return curves.in_order(np.array(list(found)))
     # One list serves all: it has each top less a generator, if the top is a class at all.
     keys, generator_keys = keys_of(listed), keys_of(curves.matrix)
-    index, is_part, is_class = KeySet(keys), np.zeros(len(listed), bool), np.zeros(len(tops), bool)
-    top_keys, portion = keys_of(tops), _KEYS_AT_ONCE // len(generator_keys) + 1
-    for start in range(0, len(tops), portion):
-        own = top_keys[start : start + portion]
-        rows = index.find((own[:, None] - generator_keys).reshape(-1, 2)).reshape(len(own), -1)
-        is_part[rows[rows >= 0]] = True
-        is_class[start : start + portion] = (rows >= 0).any(axis=1)
+    index, is_part = KeySet(keys), np.zeros(len(listed), bool)
+    is_class = _mark_lower(is_part, keys_of(tops), index, generator_keys)
     _spread(is_part, keys, index, generator_keys)
     return curves.in_order(np.vstack([listed[:1], listed[is_part], tops[is_class]]))
 
