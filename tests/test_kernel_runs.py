@@ -9,6 +9,7 @@ import traceback
 import weakref
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_context
+from types import SimpleNamespace
 from unittest import mock
 
 import pytest
@@ -185,6 +186,16 @@ def test_the_first_degrees_show_that_the_rest_is_out_of_reach():
     with pytest.raises(ResourceLimitError, match="seconds") as caught:
         compute_gv(**geometry("tetraquadric")[1], max_deg=28)
     assert "listing" not in str(caught.value)
+
+
+@pytest.mark.parametrize("algebra", ["listed", "sparse"])
+def test_the_kernel_stops_once_it_has_overrun_the_time_limit(algebra, monkeypatch):
+    seconds = iter(range(0, 10**9, 6000))
+    clock = SimpleNamespace(perf_counter=time.perf_counter, thread_time=lambda: next(seconds))
+    monkeypatch.setattr(threads, "time", clock)
+    monkeypatch.setattr(threads, "_LOOK_INTERVAL", 0)
+    with in_algebra(algebra), pytest.raises(ResourceLimitError, match="2.4e.04 seconds or more"):
+        compute_gv(**geometry("tetraquadric")[1], max_deg=18)
 
 
 def test_the_bar_moves_within_one_batch(monkeypatch):

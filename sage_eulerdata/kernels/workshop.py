@@ -75,8 +75,8 @@ def in_threads(function: Callable[[Item], Result], items: Sequence[Item]) -> lis
 
 
 def in_long_threads(
-    function: Callable[[Callable[[], None], Item], Result], items: Sequence[Item]
+    task: str, function: Callable[[Callable[[], None], Item], Result], items: Sequence[Item]
 ) -> list[Result]:
     """The same, but the function first gets one to call often, which raises if it must stop."""
-    with Team("this") as team:
+    with Team(task) as team:
         return team.map(partial(function, team.poll), items)

@@ -18,6 +18,7 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _LOOK_INTERVAL = 0.05
+_OVERRUN = 2  # times the limit, so that work which is nearly done is not lost
 _count: ContextVar[int] = ContextVar("threads", default=1)
 
 
@@ -47,6 +48,7 @@ class Team:
         self._first_memory = self._memory = 0
         self._chores: list[Callable[[], object]] = []
         self._caller, self._is_over = get_ident(), False
+        self._start = time.thread_time()
 
     def __enter__(self) -> Team:
         return self
@@ -63,6 +65,8 @@ class Team:
                 raise CancelledError
         elif time.perf_counter() >= self._next_look:
             raise_if_interrupted()
+            if (spent := time.thread_time() - self._start) > _OVERRUN * limits.time_limit():
+                limits.require_seconds(self.task, spent)
             now = limits.memory_in_use().resident
             self._first_memory = self._first_memory or now
             growth, self._memory = now - (self._memory or now), now

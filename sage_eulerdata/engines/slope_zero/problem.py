@@ -151,7 +151,8 @@ class Problem(ModularProblem):
                 assert listing
                 return self.formula(ListedAlgebra(listing, tables, primes[group], poll), own)
 
-        return stacked(in_long_threads(part, range(0, len(primes), size)))
+        starts = range(0, len(primes), size)
+        return stacked(in_long_threads(f"degree {self.region.degree}", part, starts))
 
     def in_region(self, table: Table) -> Table:
         """Leave out the other classes."""
