@@ -77,7 +77,7 @@ def layers(
     numbered, usable = list(enumerate(degrees.tolist())), set(degrees.tolist())
     zero = np.append(signs.offsets, np.zeros(generators.shape[1], int))[None].astype(np.int32)
     found = {0: Layer(zero, np.zeros((1, 2), np.int64), np.ones(len(steps), int))}
-    waiting, task, loops = [0], task_of(degree), kernel()
+    waiting, task, loops, longest = [0], task_of(degree), kernel(), max(usable, default=0)
     with Pace(task, degree if paced else 0) as pace:
         while waiting and (t := heappop(waiting)) <= degree:
             if t in found and t:
@@ -91,8 +91,9 @@ def layers(
                 reach = gains * (degree - t) // degrees[:, None] * (degrees <= degree - t)[:, None]
                 floors = -np.maximum.accumulate(reach[::-1])[::-1].astype(np.int32, order="C")
                 new = loops.next_layer(sources, steps, step_keys, floors, signs.tolerated)
-                found = {s: own for s, own in found.items() if s > t - max(usable)}
                 found[t] = Layer(*new)
+                while (oldest := next(iter(found))) <= t - longest:
+                    del found[oldest]
             if len(rows := found[t].rows):
                 for step in usable:
                     heappush(waiting, t + step)
