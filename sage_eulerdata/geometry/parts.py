@@ -18,17 +18,37 @@ _LISTED_FOR_EACH_TOP = 2000
 _KEYS_AT_ONCE = 2**18
 
 
-def _inside(curves: Curves, beta: CurveClass) -> Signs | None:
-    """Return a condition that the parts of a class meet, if one is cheap to find."""
-    count, total = len(curves.generators), max(curves.degree(beta), 0)
-    is_long = limits.binomial(total // 2 // curves.lowest_degree + count, count) > _WORTH_A_CONE
-    if not (is_long or (count <= _SMALL_CONE and cones.is_simplicial(curves.generators))):
-        return None
+def short_list(curves: Curves, degree: int, most: int) -> Integers | None:
+    """Return the classes up to a degree, unless there are too many."""
+    layers = []
+    for _, layer in curves.layers(degree, paced=False):
+        layers.append(layer)
+        if (most := most - len(layer)) < 0:
+            return None
+    return np.vstack(layers).astype(np.int64)
+
+
+def _inside(curves: Curves, beta: CurveClass) -> Signs:
+    """Return a condition that the parts of a class meet."""
+    total = max(curves.degree(beta), 0)
     forms = np.array(curves.supporting_forms, object).reshape(-1, len(beta)).T
     sizes = abs(np.vstack([curves.matrix * (total + 1), beta])).max(axis=0) @ abs(forms)
     # Any of the inequalities will do, so those that could overflow are left out.
     forms = forms[:, sizes < LARGEST_VALUE // 2].astype(np.int64)
     return Signs(-forms, beta @ forms, np.zeros((forms.shape[1],) * 2, bool))
+
+
+def _lower_half(curves: Curves, beta: CurveClass) -> Integers:
+    """Return classes up to half the degree of one, which include its parts there."""
+    count, degree = len(curves.generators), max(curves.degree(beta), 0) // 2
+    if count <= _SMALL_CONE and cones.is_simplicial(curves.generators):
+        return curves.up_to(degree, _inside(curves, beta))
+    if limits.binomial(degree // curves.lowest_degree + count, count) <= _WORTH_A_CONE:
+        return curves.up_to(degree)
+    # With relations among the generators, the list is often far shorter than that bound.
+    has_cone = "supporting_forms" in vars(curves)
+    listed = None if has_cone else short_list(curves, degree, _WORTH_A_CONE // len(beta))
+    return curves.up_to(degree, _inside(curves, beta)) if listed is None else listed
 
 
 def _mark_lower(is_part: Flags, keys: Integers, index: KeySet, steps_down: Integers) -> Flags:
@@ -59,7 +79,7 @@ def below(curves: Curves, beta: CurveClass) -> Integers:
     middle by one generator, and the rest of it lies in that list, seen from one end.
     """
     total, target = curves.degree(beta), np.array(beta)
-    half = curves.up_to(max(total, 0) // 2, _inside(curves, beta))
+    half = _lower_half(curves, beta)
     keys, degrees = keys_of(half), half @ curves.grading
     index, is_part = KeySet(keys), np.zeros(len(half), bool)
     for step, rest in zip(curves.degrees, keys_of(target - curves.matrix)):
@@ -73,16 +93,6 @@ def below(curves: Curves, beta: CurveClass) -> Integers:
 def listed_parts(curves: Curves, beta: CurveClass) -> list[CurveClass]:
     """Return the same classes but 0, as tuples."""
     return curves.listed(below(curves, beta))
-
-
-def short_list(curves: Curves, degree: int, most: int) -> Integers | None:
-    """Return the classes up to a degree, unless there are too many."""
-    layers = []
-    for _, layer in curves.layers(degree, paced=False):
-        layers.append(layer)
-        if (most := most - len(layer)) < 0:
-            return None
-    return np.vstack(layers).astype(np.int64)
 
 
 def below_any(curves: Curves, tops: Integers) -> Integers:
