@@ -99,7 +99,8 @@ def read_geometry(
     if not charges.sum(axis=1).any():
         raise ValueError(
             "each row of q adds up to 0, so q has the column of the origin, which is no toric "
-            "divisor; drop it (in CYTools the first one: pass include_origin=False)"
+            "divisor; drop it (in CYTools the first one: pass include_origin=False). For a "
+            "non-compact manifold, use EulerData with a negative bundle"
         )
     rank, equations = len(charges), _equations(charges, nefpart)
     elements = integer_array(generators, "generators", 2, rank)
