@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from concurrent.futures import Executor
 from dataclasses import replace
 from fractions import Fraction
-from itertools import chain, pairwise
+from itertools import pairwise
 from operator import itemgetter
 from pathlib import Path
 from typing import cast
@@ -86,14 +86,16 @@ def _labelled(geometry: CompleteIntersection, columns: list[Column]) -> list[tup
     """Return the numbers of all the surfaces in one list, by degree."""
     if geometry.dimension == 3:
         return kernel().pairs_of(columns[0].classes, columns[0].numbers)
-    pieces: list[tuple[int, list[tuple[Label, Number]]]] = []
+    pieces: list[tuple[int, int, Column, slice]] = []
     for surface, own in zip(geometry.surfaces, columns):
-        labels = kernel().pairs_of(own.classes, [surface] * len(own))
-        labelled: list[tuple[Label, Number]] = kernel().pairs_of(labels, own.numbers)
         degrees = kernel().rows_of(own.classes, geometry.picard_rank) @ geometry.curves.grading
         cuts = [*np.flatnonzero(np.diff(degrees, prepend=0)).tolist(), len(own)]
-        pieces += [(degrees[start], labelled[start:stop]) for start, stop in pairwise(cuts)]
-    return list(chain.from_iterable(piece for _, piece in sorted(pieces, key=itemgetter(0))))
+        pieces += [(degrees[a], surface, own, slice(a, b)) for a, b in pairwise(cuts)]
+    labelled: list[tuple[Label, Number]] = []
+    for _, surface, own, span in sorted(pieces, key=itemgetter(0)):
+        labels = kernel().pairs_of(own.classes[span], [surface] * (span.stop - span.start))
+        labelled += kernel().pairs_of(labels, own.numbers[span])
+    return labelled
 
 
 @guarded
