@@ -219,8 +219,8 @@ def test_tangency_in_genus_one():
         lambda V: invariant_table(V, 2, genus=1),
     ],
 )
-@pytest.mark.parametrize("bundle", ["O(5) on P4", "O(6) on P4", "O(2) + O(-2) on P3", "O(3) on Q4"])
-def test_a_zero_locus_has_no_numbers_in_positive_genus(bundle, ask):
+@pytest.mark.parametrize("bundle", ["O(6) on P4", "O(2) + O(-2) on P3", "O(3) on Q4"])
+def test_other_zero_loci_have_no_numbers_in_positive_genus(bundle, ask):
     with pytest.raises(NotImplementedError, match="Euler class of a convex bundle does not give"):
         ask(ConcavexBundle(bundle))
 
@@ -230,9 +230,9 @@ def test_no_other_route_passes_for_a_zero_locus():
     for ask in (space.euler_class, lambda V: space.multiplicative_class(V, "euler")):
         with pytest.raises(ValueError, match="is no vector bundle"):
             ask([5])
-    with pytest.raises(NotImplementedError, match="does not give"):
-        CalabiYau("P^4[5]").gopakumar_vafa(1, genus=1)
-    with pytest.raises(ValueError, match="total space of a concave bundle"):
+    with pytest.raises(NotImplementedError, match="graph_sum does not give them"):
+        EulerData(ConcavexBundle(4, [5])).intersection_number(1, "graph_sum", genus=1)
+    with pytest.raises(ValueError, match="needs a Calabi-Yau threefold"):
         twisted.instanton_numbers(1, genus=1)
     with pytest.warns(UserWarning, match="not those of the zero locus"):
         value = twisted.intersection_number(1, genus=1)
@@ -364,5 +364,5 @@ def test_tables_and_the_command_line(capsys):
     assert main(["P2", "-g", "0-1", "-d", "3", "--insertions", *["2"] * 9, "--format", "csv"]) == 0
     assert capsys.readouterr().out.split()[-1] == "3,0,1"
     assert list(invariant_table(ConcavexBundle(3, [-4]), 1, genus=1)[0]) == ["d", "K_d"]
-    for arguments in (["4", "5", "-g", "1"], ["P2", "-g", "1"], ["2", "-3", "-g", "2-0"]):
+    for arguments in (["4", "4", "-g", "1"], ["P2", "-g", "1"], ["2", "-3", "-g", "2-0"]):
         assert main(arguments) == 2 and "genus" in capsys.readouterr().err

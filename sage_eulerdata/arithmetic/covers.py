@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
-from functools import cache
-from math import comb, gcd, isqrt
+from functools import cache, lru_cache
+from math import comb, factorial, gcd, isqrt
 from typing import cast
 
 from ..runtime.features import POLYNOMIALS_IN_Z, QQ
-from .types import CurveClass, Scalar
+from .types import CurveClass, Rational, Scalar
 
 
 @cache
@@ -46,6 +46,17 @@ def without_covers(numbers: Mapping[CurveClass, Scalar], marks: int) -> dict[Cur
     for beta, value in numbers.items():
         values[beta] = value - _covers(values, beta, marks)
     return values
+
+
+@lru_cache(maxsize=4)
+def sine_powers(count: int) -> list[list[Rational]]:
+    r"""Return the coefficient of `\lambda^{2g-2}` in `(2 \sin(\lambda/2))^{2h-2}`, by `h` and `g`."""
+    ratio = POLYNOMIALS_IN_Z([QQ((2 * (-1) ** k, factorial(2 * k + 2))) for k in range(count)])
+    power, rows = ratio.inverse_series_trunc(count), []
+    for h in range(count):
+        rows.append(power.shift(h).padded_list(2 * count)[:count])
+        power = power._mul_trunc_(ratio, count)
+    return rows
 
 
 def gopakumar_vafa(

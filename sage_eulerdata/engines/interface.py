@@ -14,8 +14,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arithmetic.keys import KeySet, groups_of, keys_of
+from ..arithmetic.lattice import to_sage
 from ..arithmetic.types import CurveClass, Floats, Integers, Scalar
-from ..geometry.columns import Columns
+from ..geometry.columns import Column, Columns
 from ..geometry.integrand import Integrand
 from ..geometry.selection import Region
 from .request import MIRROR, Numbers, Request
@@ -67,6 +68,8 @@ class Engine(ABC):
     is_numerical = False
     #: Whether its numbers are the instanton numbers.
     is_without_covers = False
+    #: Whether it has the invariants of the request's manifold in positive genus.
+    knows_manifold = False
 
     def __init__(self, request: Request) -> None:
         self.request = request
@@ -142,6 +145,10 @@ class ModularEngine(Engine):
         """Return the name of the run. Requests with one name share their problem."""
         return self.request.integrands[0]
 
+    def stored_genera(self) -> range:
+        """Return the genus under which its run is kept, and then others whose runs serve too."""
+        return range(self.request.genus, self.request.genus + 1)
+
     def vanishes(self) -> bool:
         """Return whether every number is 0 by its dimension."""
         return False
@@ -153,3 +160,17 @@ class ModularEngine(Engine):
     @abstractmethod
     def read(self, values: Columns) -> Numbers:
         """Return at least the wanted numbers, from those of the problem."""
+
+
+class GenusEngine(ModularEngine):
+    """An engine for the Gopakumar-Vafa invariants of a threefold, with a column for each genus."""
+
+    is_without_covers = knows_manifold = True
+
+    def applies(self) -> bool:
+        return self.request.integrands == (Integrand(),) and self.request.manifold is not None
+
+    def read(self, values: Columns) -> Numbers:
+        genus = self.request.genus
+        column = values.column(genus) if genus < len(values.numbers) else Column([], [])
+        return {Integrand(): dict(zip(column.classes, map(to_sage, column.numbers)))}

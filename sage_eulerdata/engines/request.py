@@ -14,6 +14,8 @@ from ..geometry.bundle import Bundle
 from ..geometry.complete_intersection import CompleteIntersection
 from ..geometry.integrand import EVERY, Integrand
 from ..geometry.intersection import cohomology_of
+from ..geometry.manifolds.manifold import Manifold
+from ..geometry.manifolds.recognition import manifold_of
 from ..geometry.selection import Selection
 from ..geometry.space import Space
 from ..theory.family import Classes, Family
@@ -65,12 +67,24 @@ class Request:
     member: Member | None = None
     #: The :attr:`pairs`, if only some are wanted.
     chosen: Pairs | None = None
+    #: The class of the only engine that may answer.
+    engine: type | None = None
+    #: Answers another request, for an engine that builds on its numbers.
+    ask: Callable[[Request], Numbers] | None = None
 
     @property
     def space(self) -> Space:
         """The geometry, for an engine that has made sure that it is a space."""
         assert isinstance(self.geometry, Space)
         return self.geometry
+
+    @cached_property
+    def manifold(self) -> Manifold | None:
+        """The Calabi-Yau manifold whose invariants these are, if there is one."""
+        if not isinstance(self.geometry, Space):
+            return self.geometry.manifold
+        is_euler = len(self.classes) == 1 and self.classes[0][1].is_euler and not self.member
+        return manifold_of(self.classes[0][0]) if is_euler else None
 
     @cached_property
     def twist(self) -> Twist:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import permutations
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,6 +15,9 @@ from ..arithmetic.types import Integers
 from .bundle import Bundle
 from .curves import Curves
 from .selection import Region
+
+if TYPE_CHECKING:
+    from .manifolds.manifold import Manifold
 
 #: Below this, sums of products of entries fit into machine integers.
 LARGEST_ENTRY = 2**20
@@ -31,6 +35,8 @@ class CompleteIntersection:
     numbers: Triples
     #: Sees the classes of a region that have a term in `I`, and may object before the work starts.
     inspect: Callable[[Region, Integers], None] = lambda region, terms: None
+    #: Where the numbers come from, if that is known.
+    manifold: Manifold | None = None
 
     @property
     def picard_rank(self) -> int:

@@ -25,7 +25,7 @@ from ..runtime.progress import steps
 from .cache import Cache
 from .fibre_weights import dependent_class
 from .pipeline import answer
-from .table import require_engine
+from .refusals import require_engine
 from .zeros import why_zero
 
 
@@ -57,16 +57,16 @@ class BundleNumbers:
 
     def has_covers(self, genus: int) -> bool:
         """Return whether there is a multiple-cover formula."""
-        is_local_threefold = self.bundle.is_critical and not self.bundle.part(1).summands
-        return is_local_threefold if genus else not any(self.bundle.slope)
+        is_of_locus = self.graded.is_euler or not self.bundle.part(1).summands
+        return self.bundle.is_critical and is_of_locus if genus else not any(self.bundle.slope)
 
     def require_covers(self, formal: bool, genus: int = 0) -> None:
         """Raise or warn unless the multiple-cover formula counts curves, or is only formal."""
         if genus and not formal and not self.has_covers(genus):
             raise ValueError(
-                f"in genus {genus}, the formula of Gopakumar and Vafa needs a Calabi-Yau threefold "
-                f"that is the total space of a concave bundle, which {self.bundle} does not give; "
-                "Euler data take formal=True to convert anyway"
+                f"in genus {genus}, the formula of Gopakumar and Vafa needs a Calabi-Yau threefold, "
+                f"which this class of {self.bundle} does not give; ask for the Gromov-Witten "
+                "invariants, or pass formal=True to Euler data to convert anyway"
             )
         if any(self.bundle.slope) and not formal:
             raise ValueError(
@@ -109,7 +109,7 @@ class BundleNumbers:
         listed = selection.wanted if is_whole else selection.selected(totals)
         if warns and (reason := why_zero(request, insertions)):
             warn(reason)
-        is_like_locus = self.graded.chern_variable is not None and not any(self.bundle.slope)
+        is_like_locus = bool(self.graded.chern_variable) and not any(self.bundle.slope)
         if warns and request.genus and is_like_locus and self.bundle.part(1).summands:
             warn(
                 f"in genus {request.genus} these are twisted invariants of {self.space.text()}, "

@@ -29,10 +29,18 @@ def _missing(request: Request, cache: Cache) -> Pairs:
     return {beta: terms for beta, terms in pairs if terms}
 
 
-def _lifted(engine: ModularEngine, cache: Cache) -> Columns | None:
+def _question(engine: ModularEngine, cache: Cache) -> Question:
+    """Return the one under which the engine's numbers are kept, or else will be."""
+    own, selection = Question.of(engine.request, engine.subject()), engine.request.selection
+    questions = [own._replace(genus=genus) for genus in engine.stored_genera()]
+    known = (q for q in questions if q in cache.records and cache.records[q].run_with(selection))
+    return next(known, questions[0])
+
+
+def lifted(engine: ModularEngine, cache: Cache) -> Columns | None:
     """Return the numbers of the engine's problem, if they are known."""
     selection = engine.request.selection
-    if found := cache.record(engine.request, engine.subject()).run_with(selection):
+    if found := cache.records[_question(engine, cache)].run_with(selection):
         return found[1].values
     return Columns() if engine.vanishes() or selection.is_empty() else None
 
@@ -40,14 +48,14 @@ def _lifted(engine: ModularEngine, cache: Cache) -> Columns | None:
 def is_known(engine: AnEngine, cache: Cache) -> bool:
     if isinstance(engine, ExactEngine):
         return not _missing(engine.request, cache)
-    return _lifted(engine, cache) is not None
+    return lifted(engine, cache) is not None
 
 
 def choose(request: Request, cache: Cache) -> AnEngine | None:
-    """Return the first engine that pays, unless another one already knows a member's numbers."""
+    """Return the first engine that pays, unless another one already knows the numbers."""
     engines = list(engines_for(request))
-    for engine in engines if request.member and engines[1:] else ():
-        if is_known(engine, cache):
+    for engine in engines if engines[1:] else ():
+        if (request.member or engine.knows_manifold) and is_known(engine, cache):
             return engine
     return next((engine for engine in engines if engine.pays()), None)
 
@@ -57,7 +65,7 @@ def read(engine: AnEngine, cache: Cache) -> Numbers:
     request = engine.request
     if isinstance(engine, ExactEngine) and not _missing(request, cache):
         return {term: cache.record(request, term).values for term in request.spelled_integrands}
-    if isinstance(engine, ModularEngine) and (values := _lifted(engine, cache)) is not None:
+    if isinstance(engine, ModularEngine) and (values := lifted(engine, cache)) is not None:
         return engine.read(values)
     raise ArithmeticError(f"an engine left out a part of {request.text()}; please report this")
 
@@ -80,7 +88,7 @@ def _run_exact(engine: ExactEngine, cache: Cache) -> None:
 
 def _run_modular(engine: ModularEngine, cache: Cache, executor: Executor | None) -> None:
     request, start = engine.request, time.perf_counter()
-    selection, record = request.selection, cache.record(request, engine.subject())
+    selection, record = request.selection, cache.records[_question(engine, cache)]
     if not selection.region.degree or selection.is_empty():
         return
     problem, extent = engine.problem(selection.region), Extent.of(selection)
@@ -108,7 +116,7 @@ def _shares(engine: AnEngine, cache: Cache, count: int) -> list[tuple[AnEngine, 
     # These may need PARI, which crashes in a thread, so they are found and cached here.
     _ = request.selection.curves.inequalities
     if isinstance(engine, ModularEngine):
-        part, question = Cache(), Question.of(request, engine.subject())
+        part, question = Cache(), _question(engine, cache)
         part.records[question].runs = deepcopy(cache.records[question].runs)
         return [(engine, part)]
     # Neighbouring classes have most parts in common, so each worker gets a sector of the cone.
@@ -125,9 +133,8 @@ def _shares(engine: AnEngine, cache: Cache, count: int) -> list[tuple[AnEngine, 
 def run(engines: Sequence[AnEngine], cache: Cache, executor: Executor | None) -> None:
     """Compute whatever the cache lacks for some engines."""
     # Data without a fan is looked at again in each call, which may warn of it.
-    todo = [
-        e for e in engines if not (isinstance(e.request.geometry, Space) and is_known(e, cache))
-    ]
+    is_trusted = (isinstance(e.request.geometry, Space) or e.request.genus for e in engines)
+    todo = [e for e, trusted in zip(engines, is_trusted) if not (trusted and is_known(e, cache))]
     if len(todo) == 1 and (executor is None or isinstance(todo[0], ModularEngine)):
         _run(todo[0], cache, executor)
     elif todo:

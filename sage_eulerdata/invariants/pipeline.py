@@ -7,7 +7,7 @@ from concurrent.futures import Executor
 from dataclasses import replace
 from math import log, prod
 
-from ..arithmetic.covers import gopakumar_vafa, with_covers, without_covers
+from ..arithmetic.covers import with_covers, without_covers
 from ..arithmetic.lattice import times
 from ..arithmetic.types import CurveClass, Scalar
 from ..engines.interface import ModularEngine
@@ -21,8 +21,11 @@ from ..runtime.features import QQ
 from ..runtime.progress import rehearse
 from . import driver
 from .cache import Cache, Question, Record
+from .genera import converted
 from .interpolation import interpolated
-from .table import AnEngine, require_engine
+from .modular import ContradictionError
+from .refusals import require_engine
+from .table import AnEngine
 
 _TELLING_COUNT = 100
 _STEEPEST = 6  # the first trials at a high Picard rank show little but their overhead
@@ -34,7 +37,7 @@ def answer(
 ) -> Numbers:
     """Return the numbers that are not 0, each integrand's in the order of their degrees."""
     cache, rank = cache or Cache(), request.geometry.picard_rank
-    require_engine(request)
+    request = replace(request, ask=answer) if request.genus else request
     if request.without_covers and request.selection.tops and not request.selection.also:
         request = replace(request, selection=replace(request.selection, also="roots"))
     # By the divisor equation, an incidence with H(a) multiplies by entry a of the curve class.
@@ -44,7 +47,16 @@ def answer(
     }
     found: Numbers = {}
     for own in request.grouped(cores.values()):
-        found |= _numbers(own, cache, executor)
+        require_engine(own)
+        try:
+            found |= _numbers(own, cache, executor)
+        except ContradictionError as error:
+            if not request.genus:
+                raise
+            raise ArithmeticError(
+                f"{error}; so the formula for genus {request.genus} does not hold on this "
+                "manifold, please report it"
+            ) from None
     for term, core in cores.items():
         if divisors := [i - 1 for i in term.incidences if i <= rank]:
             factors = ((b, prod(b[a] for a in divisors)) for b in found.get(core, ()))
@@ -53,9 +65,11 @@ def answer(
 
 
 def _numbers(request: Request, cache: Cache, executor: Executor | None) -> Numbers:
-    if request.genus and request.without_covers:
-        return _from_all_genera(request, cache, executor)
     engine = driver.choose(request, cache)
+    has_no_covers = engine is not None and engine.is_without_covers
+    if request.genus and request.without_covers != has_no_covers:
+        same = replace(request, engine=type(engine) if engine else None)
+        return converted(same, lambda own: _numbers(own, cache, executor))
     is_known = isinstance(engine, ModularEngine) and driver.is_known(engine, cache)
     # Format 1 has the members of a family also where a modular engine now applies.
     origin = Question.of(request, request.integrands[0])._replace(point=())
@@ -67,23 +81,7 @@ def _numbers(request: Request, cache: Cache, executor: Executor | None) -> Numbe
     if engine:
         driver.run([engine], cache, executor)
     found = driver.read(engine, cache) if engine else interpolated(request, cache, executor)
-    has_no_covers = engine is not None and engine.is_without_covers
     return {term: _wanted(request, term, own, has_no_covers) for term, own in found.items()}
-
-
-def _from_all_genera(request: Request, cache: Cache, executor: Executor | None) -> Numbers:
-    """Return the Gopakumar-Vafa invariants. The highest genus is first, since it may be refused."""
-    by_genus = [
-        _numbers(replace(request, genus=genus, without_covers=False), cache, executor)
-        for genus in range(request.genus, -1, -1)
-    ][::-1]
-    found: Numbers = {}
-    for term in request.integrands:
-        columns = (own.get(term, {}) for own in by_genus)
-        listed = [{b: own.get(b, QQ.zero()) for b in request.selection.wanted} for own in columns]
-        counts = gopakumar_vafa(listed, len(term.marks) + len(term.incidences))
-        found[term] = request.selection.restricted(counts)
-    return found
 
 
 def _refuse_if_hopeless(request: Request, cache: Cache, engine: AnEngine | None) -> None:
@@ -102,6 +100,8 @@ def _refuse_if_hopeless(request: Request, cache: Cache, engine: AnEngine | None)
     if cache.workspaces or selection.degree <= 2 * cache.reach(request, subjects):
         return
 
+    if request.genus and engine:  # in a lower degree, another engine might pay
+        request = replace(request, engine=type(engine))
     counts: list[tuple[int, int]] = []
     is_direct = engine is not None and engine.is_without_covers
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from ..engines.anomaly.engine import DirectIntegration
 from ..engines.fano_period.engine import FanoPeriod, GrassmannianPeriod
 from ..engines.from_terms.engine import FromTerms
 from ..engines.graph_sum.engine import ConstantMaps, GraphSum
@@ -14,7 +15,6 @@ from ..engines.projective.birkhoff import Birkhoff
 from ..engines.projective.lines import Lines
 from ..engines.request import Request
 from ..engines.slope_zero.engine import FromIntersectionNumbers, OneMark, SeveralMarks
-from ..geometry.space import Space
 
 AnEngine = ExactEngine | ModularEngine
 
@@ -27,6 +27,7 @@ ENGINES: list[type[AnEngine]] = [
     Lines,
     Birkhoff,
     Mirror,
+    DirectIntegration,
     ConstantMaps,
     EulerLocalization,
     Localization,
@@ -35,27 +36,9 @@ ENGINES: list[type[AnEngine]] = [
 ]
 
 
-def require_engine(request: Request) -> None:
-    """Raise for what has no formula here in positive genus, before any number is 0 by degree."""
-    for bundle, graded in request.classes if request.genus else ():
-        if graded.euler_power and bundle.part(1).summands:
-            raise NotImplementedError(
-                f"no engine has the genus {request.genus} invariants of the zero locus of "
-                f"{bundle.part(1)}: in positive genus the Euler class of a convex bundle does not "
-                "give them, since U_d is only a virtual bundle; concave bundles and invertible "
-                "classes are available, but are other invariants"
-            )
-    if request.genus and not isinstance(request.geometry, Space):
-        raise NotImplementedError(
-            f"no engine has the genus {request.genus} invariants of {request.geometry.text()}; "
-            "over a surface or a curve, EulerData and the command line have them, given that "
-            "target and the bundle, such as K"
-        )
-
-
 def engines_for(request: Request) -> Iterator[AnEngine]:
     """Yield the engines that can answer. The numerical ones take only a member of a family."""
-    for kind in ENGINES:
+    for kind in (own for own in ENGINES if request.engine in (None, own)):
         fits = request.algorithm in kind.algorithms and request.genus in kind.genera
         if (
             fits
@@ -63,3 +46,8 @@ def engines_for(request: Request) -> Iterator[AnEngine]:
             and (engine := kind(request)).applies()
         ):
             yield engine
+
+
+def has_formula(request: Request) -> bool:
+    """Return whether an engine has the invariants of the request's manifold in its genus."""
+    return any(engine.knows_manifold for engine in engines_for(request))

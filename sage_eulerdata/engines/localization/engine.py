@@ -33,6 +33,8 @@ class _Localization(ModularEngine):
         request = self.request
         if not request.is_localized or request.integrands[0].bundle_classes:
             return False
+        if request.genus and request.euler_bundle and request.euler_bundle.summands:
+            return False  # that would not be the zero locus
         request.space.require_smooth(f"genus {request.genus}" if request.genus else "localization")
         return True
 

@@ -130,4 +130,5 @@ class Hypersurface(Triangulated):
     def for_engines(self, curves: Curves) -> CompleteIntersection:
         charges = np.array(self.charges)
         equation = charges.sum(axis=1)[None]
-        return CompleteIntersection(charges, equation, curves, self.intersection_numbers)
+        numbers = self.intersection_numbers
+        return CompleteIntersection(charges, equation, curves, numbers, manifold=self)

@@ -97,4 +97,6 @@ class ToricThreefold(Triangulated):
             row[list(triangle)] = list(map(int, weights.entries()))
         charges, no_equations = np.array(self.charges), np.zeros((0, self.picard_rank), int)
         divisors = self.divisors.astype(object)
-        return Localized(charges, no_equations, curves, {}, divisors=divisors, values=values)
+        return Localized(
+            charges, no_equations, curves, {}, manifold=self, divisors=divisors, values=values
+        )

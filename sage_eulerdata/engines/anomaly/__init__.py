@@ -1,0 +1,1 @@
+"""The thirteen hypergeometric threefolds in every genus, by the holomorphic anomaly equation."""
