@@ -11,6 +11,7 @@ from sage.rings.rational_field import QQ
 from samples import DATA, mostly_nonzero
 
 from sage_eulerdata import ConcavexBundle, MultiplicativeClass, Target
+from sage_eulerdata.engines.anomaly.problem import AnomalyProblem
 from sage_eulerdata.engines.fano_period.engine import FanoPeriod
 from sage_eulerdata.engines.graph_sum import engine as graph_sum
 from sage_eulerdata.engines.localization.problem import LocalizationProblem
@@ -18,6 +19,7 @@ from sage_eulerdata.engines.mirror.transformation import Transformation
 from sage_eulerdata.engines.projective.birkhoff import BirkhoffProblem
 from sage_eulerdata.engines.projective.lines import Lines
 from sage_eulerdata.engines.slope_zero.problem import Problem
+from sage_eulerdata.engines.vertex.problem import VertexProblem
 from sage_eulerdata.euler_data.equivariant_mirror import EulerTerms
 from sage_eulerdata.euler_data.solver import LinearSolver
 from sage_eulerdata.invariants import table
@@ -145,6 +147,8 @@ _ENGINE_STEPS = [
     ("graph sum", graph_sum, "fixed_loci"),
     ("graph sum", graph_sum, "graph_loci"),
     ("localization", LocalizationProblem, "residues"),
+    ("anomaly", AnomalyProblem, "residues"),
+    ("vertex", VertexProblem, "residues"),
     ("linear system", LinearSolver, "_append_term"),
     ("equivariant mirror", EulerTerms, "_extend"),
     ("reconstruction", Reconstruction, "_evaluate"),

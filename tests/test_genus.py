@@ -30,8 +30,9 @@ from sage_eulerdata import (
     Target,
     invariant_table,
 )
-from sage_eulerdata.engines.localization import factors, series, splittings
+from sage_eulerdata.engines.localization import factors, series
 from sage_eulerdata.output.command_line import main
+from sage_eulerdata.theory import splittings
 
 pytestmark = pytest.mark.filterwarnings(
     "ignore:.*(0 by dimension|on the weights|integral is 0|twisted inv)"
@@ -261,9 +262,9 @@ def test_a_list_of_genera_gives_a_dictionary():
         ({"genus": range(10**9)}, ValueError, "at most"),
         ({"genus": 1, "algorithm": "linear_system"}, ValueError, "for genus 0"),
         ({"genus": 1, "formula": "cox_katz"}, ValueError, "for genus 0"),
-        ({"genus": 14}, ResourceLimitError, "genus 14"),
+        ({"genus": 14, "algorithm": "localization"}, ResourceLimitError, "genus 14"),
         ({"genus": 14, "algorithm": "graph_sum"}, ResourceLimitError, "genus 14"),
-        ({"genus": 30}, ResourceLimitError, "genus 30"),
+        ({"genus": 30, "algorithm": "localization"}, ResourceLimitError, "genus 30"),
         ({"genus": 10**9}, ResourceLimitError, "genus 1000000000"),
         ({"genus": 60, "algorithm": "graph_sum"}, ResourceLimitError, "genus 60"),
     ],

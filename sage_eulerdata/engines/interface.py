@@ -112,6 +112,8 @@ class ModularProblem(ABC):
     denominator = 1
     #: A lower bound, in bytes.
     memory = 0.0
+    #: The same for the work, in Python's operations.
+    operations = 0
     #: Whether a fraction would show that the data is flawed.
     is_integral = False
     #: A prime whose residues serve only for :meth:`objection`.

@@ -75,9 +75,11 @@ class Columns(NamedTuple):
         return Column(list(compress(self.classes, own)), list(filter(None, own)), self.grading)
 
     def followed_by(self, higher: Columns) -> Columns:
-        """Append the classes of higher degrees."""
+        """Append the classes of higher degrees, which may have further columns."""
         if not (self.classes and higher.classes):
             return higher if higher.classes else self
-        numbers = [a + b for a, b in zip(self.numbers, higher.numbers, strict=True)]
+        zeros: list[Number] = [0] * len(self.classes)
+        lower = self.numbers + [zeros] * (len(higher.numbers) - len(self.numbers))
+        numbers = [a + b for a, b in zip(lower, higher.numbers, strict=True)]
         grading = self.grading if self.grading == higher.grading else None
         return Columns(self.classes + higher.classes, numbers, grading)

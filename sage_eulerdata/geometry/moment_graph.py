@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import random
+from abc import ABC, abstractmethod
 from collections import Counter
 from functools import cached_property, lru_cache, partial
 from itertools import accumulate, pairwise
@@ -14,13 +15,66 @@ from ..arithmetic.types import Form, Integers
 from ..runtime import limits
 from ..runtime.progress import steps
 from . import standard_bundles, summands
+from .curves import Curves
 from .space import Space
 from .summands import DUAL_SUB, QUOTIENT, TANGENT, Character, Part, Summand
 
 
-class MomentGraph:
+class Graph(ABC):
+    """Arrays whose first axis is the fixed point. The last axis of a weight is the torus."""
+
+    curves: Curves
+    torus_rank: int
+    #: By point and direction: the weight, and the far end and the class of its curve.
+    tangent: Integers
+    ends: Integers
+    classes: Integers
+
+    @cached_property
+    def backs(self) -> Integers:
+        """The direction of each curve at its far end."""
+        return np.array(
+            [
+                (self.tangent[ends] == -own[:, None]).all(axis=-1).argmax(axis=-1)
+                for ends, own in zip(self.ends, self.tangent)
+            ]
+        )
+
+    @cached_property
+    def tangent_degrees(self) -> Integers:
+        return self.degrees(self.tangent)
+
+    @abstractmethod
+    def divisor(self, divisor: Form) -> Integers:
+        """Return the weight of a line bundle at each point."""
+
+    def degrees(self, fibres: Integers) -> Integers:
+        """
+        Return the degree of each weight of a bundle, by point, direction and weight.
+
+        At the far end of a curve it is less by so many times the curve's weight. Weights that agree
+        modulo the curve's may pair up in any order, which gives the same class in K-theory.
+        """
+        bits = random.Random(0).getrandbits
+        probe = np.array([bits(63) for _ in range(self.torus_rank)])
+        result = np.zeros((*self.ends.shape, fibres.shape[1]), np.int64)
+        for point in steps("the degrees of this bundle", range(len(self.ends))):
+            along = self.tangent[point][:, None]
+            length = (along * along).sum(axis=-1, keepdims=True)
+            both = np.stack(np.broadcast_arrays(fibres[point], fibres[self.ends[point]]))
+            heights = (both * along).sum(axis=-1, keepdims=True) // length
+            remainders = both - heights * along
+            order = np.lexsort((heights[..., 0], remainders @ probe))[..., None]
+            if not np.array_equal(*np.take_along_axis(remainders, order, axis=-2)):
+                raise ArithmeticError("the weights on a curve do not pair up; please report this")
+            near, far = np.take_along_axis(heights, order, axis=-2)[..., 0]
+            np.put_along_axis(result[point], order[0, ..., 0], near - far, axis=-1)
+        return result
+
+
+class MomentGraph(Graph):
     """
-    Arrays whose first axis is the fixed point. The last axis of a weight is the torus.
+    The graph of a space, with the weights of its bundles.
 
     EXAMPLES:
 
@@ -34,7 +88,7 @@ class MomentGraph:
     """
 
     def __init__(self, space: Space) -> None:
-        self.space = space
+        self.space, self.curves = space, space.curves
         bounds = list(accumulate((factor.torus_rank for factor in space.factors), initial=0))
         #: The coordinates of the torus that act on each factor.
         self.spans = [range(a, b) for a, b in pairwise(bounds)]
@@ -46,27 +100,14 @@ class MomentGraph:
         self.generators = np.stack([[p.generators for p in own] for own in columns], axis=-1)
         self.tangent = np.stack([[p.tangent for p in own] for own in columns], axis=-1)
         curves = space.invariant_curves()
-        #: By point and tangent direction: the far end of the curve, and its class.
         self.ends = np.array([[curve.end for curve in own] for own in curves])
         self.classes = np.array([[curve.curve_class for curve in own] for own in curves])
-        #: The direction of the same curve at its far end.
-        self.backs = np.array(
-            [
-                (self.tangent[ends] == -own[:, None]).all(axis=-1).argmax(axis=-1)
-                for ends, own in zip(self.ends, self.tangent)
-            ]
-        )
-
-    @cached_property
-    def tangent_degrees(self) -> Integers:
-        return self.degrees(self.tangent)
 
     def tori(self, torus: Form) -> list[Form]:
         """Return the weights of each factor."""
         return [torus[span.start : span.stop] for span in self.spans]
 
     def divisor(self, divisor: Form) -> Integers:
-        """Return the weight of a line bundle at each point."""
         return np.array(self.space.form(divisor)) @ self.generators
 
     def _standard(self, point: int, part: Part) -> Character:
@@ -94,29 +135,6 @@ class MomentGraph:
             own = summands.character(summand.parts, partial(self._standard, point), self.torus_rank)
             rows.append(list(Counter(own).elements()))
         return np.array(rows) + self.divisor(summand.twist)[:, None]
-
-    def degrees(self, fibres: Integers) -> Integers:
-        """
-        Return the degree of each weight of a bundle, by point, direction and weight.
-
-        At the far end of a curve it is less by so many times the curve's weight. Weights that agree
-        modulo the curve's may pair up in any order, which gives the same class in K-theory.
-        """
-        bits = random.Random(0).getrandbits
-        probe = np.array([bits(63) for _ in range(self.torus_rank)])
-        result = np.zeros((*self.ends.shape, fibres.shape[1]), np.int64)
-        for point in steps("the degrees of this bundle", range(len(self.ends))):
-            along = self.tangent[point][:, None]
-            length = (along * along).sum(axis=-1, keepdims=True)
-            both = np.stack(np.broadcast_arrays(fibres[point], fibres[self.ends[point]]))
-            heights = (both * along).sum(axis=-1, keepdims=True) // length
-            remainders = both - heights * along
-            order = np.lexsort((heights[..., 0], remainders @ probe))[..., None]
-            if not np.array_equal(*np.take_along_axis(remainders, order, axis=-2)):
-                raise ArithmeticError("the weights on a curve do not pair up; please report this")
-            near, far = np.take_along_axis(heights, order, axis=-2)[..., 0]
-            np.put_along_axis(result[point], order[0, ..., 0], near - far, axis=-1)
-        return result
 
 
 @lru_cache(maxsize=8)

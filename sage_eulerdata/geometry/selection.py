@@ -34,6 +34,10 @@ class Region(NamedTuple):
         """Return the region of the listed classes."""
         return Region(curves, int((classes @ np.array(curves.grading)).max()), classes)
 
+    def listed(self) -> Integers:
+        """Return its classes as rows, from 0 on."""
+        return self.curves.up_to(self.degree) if self.classes is None else self.classes
+
 
 @dataclass(frozen=True, eq=False)
 class Selection:

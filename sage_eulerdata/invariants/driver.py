@@ -57,7 +57,7 @@ def choose(request: Request, cache: Cache) -> AnEngine | None:
     for engine in engines if engines[1:] else ():
         if (request.member or engine.knows_manifold) and is_known(engine, cache):
             return engine
-    return next((engine for engine in engines if engine.pays()), None)
+    return next((engine for engine in engines if request.engine or engine.pays()), None)
 
 
 def read(engine: AnEngine, cache: Cache) -> Numbers:

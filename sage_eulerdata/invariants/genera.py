@@ -12,6 +12,7 @@ from ..arithmetic.types import CurveClass, Scalar
 from ..engines.request import Numbers, Request
 from ..geometry.integrand import Integrand
 from ..geometry.intersection import combination
+from ..runtime import limits
 from ..runtime.features import QQ
 
 Values = Mapping[CurveClass, Scalar]
@@ -43,6 +44,7 @@ def _integrals(request: Request, by_genus: list[Values]) -> Values:
 def converted(request: Request, numbers: Callable[[Request], Numbers]) -> Numbers:
     """Answer from the other kind of number. The highest genus is first, since it may be refused."""
     selection = request.selection
+    limits.require(request.text(), operations=limits.power(3 * min(request.genus, 10**30), 3))
     if selection.tops and not selection.also:
         selection = replace(selection, also="roots")
     other = replace(request, selection=selection, without_covers=not request.without_covers)

@@ -31,7 +31,7 @@ class ContradictionError(ValueError):
 def complete(run: Run, problem: ModularProblem, task: str, executor: Executor | None) -> None:
     """Fill a run for the problem's region. If this is interrupted, the run stays valid."""
     if run.degree < problem.region.degree:
-        limits.require_memory(task, problem.memory)
+        limits.require(task, problem.operations, problem.memory)
         driver = _Driver(run, problem, task, executor)
         with driver.supply:
             run_tasks(driver.next_task, driver.accept, executor)

@@ -9,12 +9,13 @@ from ..engines.fano_period.engine import FanoPeriod, GrassmannianPeriod
 from ..engines.from_terms.engine import FromTerms
 from ..engines.graph_sum.engine import ConstantMaps, GraphSum
 from ..engines.interface import ExactEngine, ModularEngine
-from ..engines.localization.engine import EulerLocalization, Localization
+from ..engines.localization.engine import DiagramLocalization, EulerLocalization, Localization
 from ..engines.mirror.engine import Mirror
 from ..engines.projective.birkhoff import Birkhoff
 from ..engines.projective.lines import Lines
 from ..engines.request import Request
 from ..engines.slope_zero.engine import FromIntersectionNumbers, OneMark, SeveralMarks
+from ..engines.vertex.engine import Vertex
 
 AnEngine = ExactEngine | ModularEngine
 
@@ -28,6 +29,8 @@ ENGINES: list[type[AnEngine]] = [
     Birkhoff,
     Mirror,
     DirectIntegration,
+    Vertex,
+    DiagramLocalization,
     ConstantMaps,
     EulerLocalization,
     Localization,

@@ -9,8 +9,8 @@ import numpy as np
 
 from ...arithmetic.types import Integers
 from ...geometry.bundle import Bundle
-from ...geometry.moment_graph import MomentGraph
-from .splittings import Splittings
+from ...geometry.moment_graph import Graph, MomentGraph
+from ...theory.splittings import Splittings
 
 
 class Lines(NamedTuple):
@@ -38,9 +38,9 @@ class Covers:
     is filled up with some whose ``positions`` among the classes are -1.
     """
 
-    def __init__(self, graph: MomentGraph, classes: Splittings) -> None:
+    def __init__(self, graph: Graph, classes: Splittings) -> None:
         self.graph = graph
-        lowest = (graph.classes @ np.array(graph.space.curves.grading)).min()
+        lowest = (graph.classes @ np.array(graph.curves.grading)).min()
         multiples = np.arange(1, classes.degrees[-1] // lowest + 1)
         found = classes.find(graph.classes[:, :, None] * multiples[:, None])
         found = found.reshape(len(found), -1)
@@ -67,10 +67,16 @@ class Covers:
             fibres, degrees[self.points, self.directions] * self.m[..., None], multiplicity
         )
 
+    @property
+    def space_graph(self) -> MomentGraph:
+        """The graph, where bundles or insertions show that it is that of a space."""
+        assert isinstance(self.graph, MomentGraph)
+        return self.graph
+
     def lines_of(self, bundle: Bundle) -> list[Lines]:
         """Return the summands of `V^+ - V^-`."""
         return [
             self._lines(fibres, self.graph.degrees(fibres), copies * bundle.sides[summand])
             for summand, copies in bundle.summands
-            for fibres in [self.graph.fibres(summand)]
+            for fibres in [self.space_graph.fibres(summand)]
         ]

@@ -10,12 +10,13 @@ from abc import abstractmethod
 from collections import defaultdict
 from collections.abc import Iterator
 
-import numpy as np
-
 from ...arithmetic.lattice import to_sage
 from ...arithmetic.types import CurveClass, Scalar
 from ...geometry.columns import Columns
 from ...geometry.integrand import EVERY, Integrand
+from ...geometry.manifolds.diagram_graph import DiagramGraph
+from ...geometry.manifolds.toric_threefold import ToricThreefold
+from ...geometry.moment_graph import moment_graph
 from ...geometry.selection import Region
 from ...theory.family import Family
 from ..interface import ANY_GENUS, ModularEngine
@@ -73,8 +74,8 @@ class _Localization(ModularEngine):
         return all(self._twist_degree(t, beta) is None for beta, terms in pairs for t in terms)
 
     def problem(self, region: Region) -> LocalizationProblem:
-        classes = region.curves.up_to(region.degree) if region.classes is None else region.classes
-        subject, listed = self.subject(), region.curves.listed(np.array(classes))
+        classes = region.listed()
+        subject, listed = self.subject(), region.curves.listed(classes)
         entries = {beta: own for beta in listed if (own := list(self._entries(subject, beta)))}
         top = max(entry.twist_degree for own in entries.values() for entry in own)
         return LocalizationProblem(self._integral(top), region, classes, entries)
@@ -105,7 +106,7 @@ class EulerLocalization(_Localization):
     def _integral(self, twist_degree: int) -> Integral:
         request, term = self.request, self.subject()._replace(dual=None)
         euler = [bundle for bundle, b in request.classes if b.factors]
-        return Integral(request.space, request.genus, term, euler)
+        return Integral(moment_graph(request.space), request.genus, term, euler)
 
 
 class Localization(_Localization):
@@ -124,4 +125,35 @@ class Localization(_Localization):
         # A part of a class may need more of the twist than the wanted classes do.
         own, point = request.member
         twist = Family(own.space, own.classes, own.variables, twist_degree).twist(point)
-        return Integral(request.space, request.genus, term, twist=twist.parts)
+        return Integral(moment_graph(request.space), request.genus, term, twist=twist.parts)
+
+
+class _OfManifold(ModularEngine):
+    """The Gromov-Witten invariants of a Calabi-Yau manifold in positive genus."""
+
+    algorithms = (MIRROR, LOCALIZATION)
+    knows_manifold = True
+
+    def applies(self) -> bool:
+        return self.request.integrands == (Integrand(),)
+
+    def read(self, values: Columns) -> Numbers:
+        column = values.column(0)
+        return {Integrand(): dict(zip(column.classes, map(to_sage, column.numbers)))}
+
+
+class DiagramLocalization(_OfManifold):
+    """A toric threefold that is given by its diagram, and not by a bundle."""
+
+    genera = ANY_GENUS[1:]
+
+    def applies(self) -> bool:
+        is_diagram = isinstance(self.request.manifold, ToricThreefold) and not self.request.classes
+        return super().applies() and is_diagram
+
+    def problem(self, region: Region) -> LocalizationProblem:
+        threefold, classes = self.request.manifold, region.listed()
+        assert isinstance(threefold, ToricThreefold)
+        integral = Integral(DiagramGraph(threefold, region.curves), self.request.genus, Integrand())
+        entries = {beta: [Entry(0, None, 0)] for beta in region.curves.listed(classes)}
+        return LocalizationProblem(integral, region, classes, entries)

@@ -59,7 +59,6 @@ class Factors:
         # A constant for each summand keeps its weights from being 0.
         draws = [[own.getrandbits(40) for _ in range(size + len(euler))] for own in choices]
         self._torus, shifts = np.hsplit(ring.reduce(np.array(draws)), [size])
-        self._tori = [tuple(graph.tori(tuple(row))) for row in self._torus.astype(int).tolist()]
 
         tangent = self.values(graph.tangent)
         along = tangent[:, covers.points, covers.directions]
@@ -97,9 +96,10 @@ class Factors:
 
     def basis_class(self, i: int) -> Floats:
         """Return the values of a basis class."""
-        classes = (_basis_values(self.covers.graph.space, tori) for tori in self._tori)
-        rows = [[a % int(p) for a in own(i)] for own, p in zip(classes, self.ring.primes)]
-        return self.ring.reduce(np.array(rows))
+        graph, rows = self.covers.space_graph, self._torus.astype(int).tolist()
+        classes = (_basis_values(graph.space, tuple(graph.tori(tuple(row)))) for row in rows)
+        values = [[a % int(p) for a in own(i)] for own, p in zip(classes, self.ring.primes)]
+        return self.ring.reduce(np.array(values))
 
     def integers(self, values: Sequence[int]) -> Floats:
         return IntegerTable(values).modulo(self.ring.primes[:, None])
@@ -122,7 +122,7 @@ class Factors:
 
     def _cover_euler_class(self) -> Floats:
         ring, covers, parts = self.ring, self.covers, []
-        is_along = np.arange(covers.graph.space.dimension) == covers.directions[..., None]
+        is_along = np.arange(covers.graph.ends.shape[1]) == covers.directions[..., None]
         for lines, weights in self._euler:
             top = bottom = np.ones((len(ring.primes), *lines.degrees.shape))
             for r, signs in lines.sections():

@@ -46,7 +46,7 @@ def genus_one(factors: Factors) -> Floats:
     ring, trees, graph = factors.ring, Trees(factors), factors.covers.graph
     slope, theta_u = trees.tails(2)[:, :, 1], ring.derivative(trees.u)
     loops = np.einsum("avvnt->avnt", trees.chains(1, 1)[:, :, 0, :, 0])
-    divisor = ring.series(ring.constants(factors.values(graph.divisor(graph.space.curves.grading))))
+    divisor = ring.series(ring.constants(factors.values(graph.divisor(graph.curves.grading))))
     pairs = [
         (ring.series(factors.hodge(1)), theta_u),
         (ring.geometric_series(slope), ring.derivative(slope)),

@@ -16,18 +16,18 @@ from ...arithmetic.types import CurveClass, Floats, Integers, Rational, Series
 from ...geometry.bundle import Bundle
 from ...geometry.integrand import Integrand
 from ...geometry.intersection import Coordinates, cohomology_of
-from ...geometry.moment_graph import moment_graph
+from ...geometry.moment_graph import Graph, MomentGraph
 from ...geometry.selection import Region
 from ...geometry.space import Space
 from ...runtime.features import QQ
 from ...theory.frobenius import Frobenius
+from ...theory.splittings import Splittings
 from ...theory.virasoro import graph_sum_program
 from ..interface import ModularProblem, Report, Table
 from . import potentials
 from .covers import Covers, Lines
 from .factors import Factors, Twisted
 from .series import PRIME_BOUND, SeriesRing, SpecialWeightsError
-from .splittings import Splittings
 from .variables import Variables, highest_powers
 
 _BATCH_BYTES, _FIRST_BYTES = 2**26, 2**24
@@ -45,7 +45,7 @@ class Entry(NamedTuple):
 class Integral(NamedTuple):
     """What is integrated, beside the dual marks of the entries."""
 
-    space: Space
+    graph: Graph
     genus: int
     term: Integrand
     #: The bundles that have their Euler class, and those that have a series with constant term 1.
@@ -95,7 +95,7 @@ class LocalizationProblem(ModularProblem):
         classes: Integers,
         entries: Mapping[CurveClass, list[Entry]],
     ) -> None:
-        self.space, self.genus, term, self._euler, twist = integral
+        self._graph, self.genus, term, self._euler, twist = integral
         self.region, self._entries = region, entries
         listed = [own for row in entries.values() for own in row]
         self._width = max(own.column for own in listed) + 1
@@ -106,7 +106,6 @@ class LocalizationProblem(ModularProblem):
         self._term = term._replace(marks=term.marks[:-1]) if self._last else term
         self._psi = max(self._mark_of(own)[0] for own in listed)
         self._classes = _parts(classes, np.array(list(entries)))
-        self._graph = moment_graph(self.space)
         self._program = (
             graph_sum_program(self.genus, len(self._graph.ends)) if self.genus > 1 else None
         )
@@ -127,12 +126,18 @@ class LocalizationProblem(ModularProblem):
             *(int(c.denominator) for t in tables if t for c in t.entries.ravel())
         )
 
+    @property
+    def space(self) -> Space:
+        """Only the graph of a space has insertions."""
+        assert isinstance(self._graph, MomentGraph)
+        return self._graph.space
+
     def _mark_of(self, entry: Entry) -> tuple[int, int]:
         return entry.dual or self._last or (0, 0)
 
     def _depth(self) -> int:
         """Return the most curves that a class splits into."""
-        curves = self.space.curves
+        curves = self._graph.curves
         return int((self._classes @ curves.grading).max()) // curves.lowest_degree
 
     def _lane_bytes(self) -> float:
@@ -140,7 +145,7 @@ class LocalizationProblem(ModularProblem):
         highest = highest_powers(self._term, self._twist_degree)
         size = min(prod(k + 1 for k in highest), 10**30)
         pairs = min(prod((k + 1) * (k + 2) // 2 for k in highest), 10**30) * points
-        curves, depth = self.space.curves, self._depth()
+        curves, depth = self._graph.curves, self._depth()
         flags = int(
             (depth * curves.lowest_degree // (self._graph.classes[0] @ curves.grading)).sum()
         )
@@ -149,7 +154,8 @@ class LocalizationProblem(ModularProblem):
         return 8.0 * (series * classes * size + 4 * points * flags**2 + 2 * pairs)
 
     def bits(self) -> float:
-        degree = max(self._term.excess(self.space), 0) + self._twist_degree + self._psi
+        excess = 0 if self._term == Integrand() else max(self._term.excess(self.space), 0)
+        degree = excess + self._twist_degree + self._psi
         return 0.6 * degree * log2(degree + 2) + 3 * self._depth() + 8 * self.genus
 
     def batch_sizes(self, expected: int) -> tuple[int, int]:
@@ -157,7 +163,7 @@ class LocalizationProblem(ModularProblem):
 
     @cached_property
     def _layout(self) -> _Layout:
-        classes = Splittings(self._classes, self.space.curves.grading)
+        classes = Splittings(self._classes, self._graph.curves.grading)
         covers = Covers(self._graph, classes)
         return _Layout(
             classes,
@@ -228,6 +234,6 @@ class LocalizationProblem(ModularProblem):
         if self._last:
             values = factors.basis_class(self._last[1])
         else:
-            values = factors.values(self._graph.divisor(self.space.curves.grading))
+            values = factors.values(self._graph.divisor(self._graph.curves.grading))
         weights = ring.reduce(factors.over_norm * values[..., None])
         return lambda position, psi: ring.dot(weights, at_points(position, psi))[:, None]

@@ -14,7 +14,7 @@ import numpy as np
 
 from ...arithmetic.residues import inverses, modulo, prime_bound, reduce
 from ...arithmetic.types import Flags, Floats, Integers
-from .splittings import Monomials, Splittings
+from ...theory.splittings import Monomials, Splittings
 
 #: So many products of residues add up exactly.
 CAPACITY = 1024

@@ -8,7 +8,7 @@ from math import factorial, prod
 import numpy as np
 
 from ...geometry.integrand import Integrand
-from .splittings import Monomials
+from ...theory.splittings import Monomials
 
 
 def highest_powers(term: Integrand, twist_degree: int) -> list[int]:

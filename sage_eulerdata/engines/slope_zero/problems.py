@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 
 from ...arithmetic.lattice import unit_vector
 from ...arithmetic.residues import RationalTable
-from ...arithmetic.types import Integers
 from ...geometry.bundle import Bundle
 from ...geometry.complete_intersection import is_configuration, of_configuration
 from ...geometry.intersection import Coordinates, Values, cohomology_of
@@ -24,10 +23,6 @@ from . import exact_expansion
 from .formulas import Descendants, Primary
 from .problem import Expander, Problem
 from .toric_expansion import ToricExpansion
-
-
-def _classes(region: Region) -> Integers:
-    return region.curves.up_to(region.degree) if region.classes is None else region.classes
 
 
 def _denominator(arrays: Sequence[NDArray[np.object_]]) -> int:
@@ -85,7 +80,7 @@ def primary_problem(
             return ToricExpansion(factors, pairings, region)
         probes = exact_expansion.Probes(space, len(pairing) > space.picard_rank)
         integrals = [pairing[a, b] for a, b in probes.products] + squares
-        return exact_expansion.second_order(factors, _classes(region), probes, [integrals])
+        return exact_expansion.second_order(factors, region.listed(), probes, [integrals])
 
     forms = list(space.weights) if space.is_abelian else []
     denominator = _denominator([pairing])
@@ -117,7 +112,7 @@ def descendant_problem(bundle: Bundle, presented: Bundle, region: Region) -> Pro
     )
     return Problem(
         region,
-        lambda region: exact_expansion.at_points(presented, _classes(region), points, dimension),
+        lambda region: exact_expansion.at_points(presented, region.listed(), points, dimension),
         formula,
         list(presented.space.weights) if presented.space.is_abelian else [],
         _denominator(weights),

@@ -7,8 +7,8 @@ from itertools import product
 
 import numpy as np
 
-from ...arithmetic.keys import KeySet, keys_of
-from ...arithmetic.types import Integers
+from ..arithmetic.keys import KeySet, keys_of
+from ..arithmetic.types import Integers
 
 _MOST_INNER_MONOMIALS = 64
 

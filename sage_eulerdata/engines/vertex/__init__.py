@@ -1,0 +1,1 @@
+"""Toric Calabi-Yau threefolds in all genera at once, by the topological vertex."""
