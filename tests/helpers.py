@@ -6,6 +6,7 @@ import operator
 from contextlib import contextmanager
 from functools import wraps
 
+import numpy as np
 import pytest
 from sage.rings.rational_field import QQ
 from samples import DATA, mostly_nonzero
@@ -98,6 +99,12 @@ def integrand_of(text, target, space):
         return target.point_class() if isinstance(node, ast.Name) else ast.literal_eval(node)
 
     return value(ast.parse(text.replace("^", "**"), mode="eval").body)
+
+
+def on_points(manifold, values):
+    """Return the values that are not 0, with each class as its degrees against the points."""
+    charges = np.array(manifold.charges().rows(), int)
+    return {tuple((np.array(b, ndmin=1) @ charges).tolist()): n for b, n in values.items() if n}
 
 
 def key_of(beta):

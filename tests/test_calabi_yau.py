@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from helpers import on_points
 from sage.geometry.cone import Cone
 from sage.misc.persist import dumps, loads
 from sage.rings.rational_field import QQ
@@ -27,12 +28,6 @@ CICYS = [line.split() for line in (DATA / "cicy_list.txt").read_text().splitline
 UNITS = [(1, 0, 0, 0), (0, 1, 0, 0), (0, 0, 1, 0), (0, 0, 0, 1)]
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(not favourable|one side of the diagram)")
-
-
-def on_points(manifold, values):
-    """Return the values that are not 0, with each class as its degrees against the points."""
-    charges = np.array(manifold.charges().rows(), int)
-    return {tuple((np.array(b, ndmin=1) @ charges).tolist()): n for b, n in values.items() if n}
 
 
 @pytest.mark.parametrize("row", KNOWN, ids=lambda row: row["name"])
@@ -334,7 +329,7 @@ def test_saving_checkpoints_and_executors(name, tmp_path, monkeypatch):
         ("P(1,1,1,6,9)", {"degree": 2, "classes": [(1, 0)]}, TypeError, "either"),
         ("P(1,1,1,6,9)", {"degree": (1, 2)}, TypeError, "pass classes="),
         ("P(1,1,1,6,9)", {"degree": 0}, ValueError, "at least 1"),
-        ("P(1,1,1,6,9)", {"degree": 2, "genus": 1}, NotImplementedError, "genus 1"),
+        ("P(1,1,1,6,9)", {"degree": 2, "genus": 2}, NotImplementedError, "genus 0 and 1"),
         ("P(1,1,1,6,9)", {"degree": 2, "grading": (1, 0)}, ValueError, "not positive"),
         ("P(1,1,1,6,9)", {"degree": 2, "grading": (1, 1, 1)}, ValueError, "2 entries, or 6"),
         ("P(1,1,1,6,9)", {"classes": [(2, -1)]}, ValueError, "not the class of a curve"),

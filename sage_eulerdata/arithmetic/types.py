@@ -33,7 +33,7 @@ Key: TypeAlias = int | CurveClass
 #: A curve class or another vector as users give it.
 VectorLike: TypeAlias = SupportsIndex | Iterable[SupportsIndex]
 #: A genus, or several.
-Genera: TypeAlias = SupportsIndex | Iterable[SupportsIndex]
+Genera: TypeAlias = SupportsIndex | Iterable[SupportsIndex] | str
 #: A rational number or function as users give it, perhaps as text.
 ScalarLike: TypeAlias = "Scalar | Number | str"
 #: Numbers by their curve classes, as users get them.

@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import cast
 
 from sage.rings.integer import Integer
+from sage.rings.rational_field import QQ
 
 from ..arithmetic.lattice import dot, to_sage
 from ..arithmetic.types import CurveClass, Form, Key, Number, Scalar
@@ -148,6 +149,13 @@ class Counts:
             )
         return classes
 
+    def request(self, selection: Selection, without_covers: bool, genus: int = 0) -> Request:
+        if own := self._of_bundle:
+            return own.request(selection, without_covers=without_covers, genus=genus)
+        assert isinstance(self.manifold, Triangulated)
+        geometry = self.manifold.for_engines(selection.curves)
+        return Request(geometry, selection, genus=genus, without_covers=without_covers)
+
     def numbers(
         self,
         selection: Selection,
@@ -157,23 +165,20 @@ class Counts:
         genus: int,
     ) -> dict[Key, Scalar]:
         """Return the numbers. A listing leaves out the zeros from Picard rank 2 on."""
+        request = self.request(selection, without_covers, genus)
         if own := self._of_bundle:
-            request = own.request(selection, without_covers=without_covers, genus=genus)
             if genus and without_covers:
                 own.require_covers(False, genus)
             return own.numbers(request, insertions, executor)
-        assert isinstance(self.manifold, Triangulated)
-        geometry = self.manifold.for_engines(selection.curves)
         try:
-            request = Request(geometry, selection, genus=genus, without_covers=without_covers)
             (found,) = answer(request, self.cache, executor).values()
         except ContradictionError as error:
             raise ArithmeticError(f"{error}; please report this") from None
         values = cast(dict[CurveClass, Number], found)
-        if selection.tops or geometry.picard_rank == 1:
+        if selection.tops or self.manifold.picard_rank == 1:
             listed = selection.selected(selection.tops) if selection.tops else selection.wanted
             values = {beta: values.get(beta, 0) for beta in listed}
-        convert = Integer if without_covers else to_sage
+        convert = Integer if without_covers else QQ if genus else to_sage
         with limits.without_collection():
             return {self.key(beta): convert(value) for beta, value in values.items()}
 

@@ -11,10 +11,13 @@ from typing import TYPE_CHECKING, TypeAlias
 from sage.matrix.constructor import matrix
 from sage.rings.integer import Integer
 from sage.rings.integer_ring import ZZ
+from sage.rings.rational_field import QQ
 from sage.structure.element import Matrix
 from sage.structure.sage_object import SageObject
 
+from ..arithmetic.lattice import to_sage
 from ..arithmetic.types import Form, Genera, Listing, Loaded, VectorLike
+from ..engines.request import JCoefficients
 from ..geometry.cones import sage_cone
 from ..geometry.gradings import needed_rows
 from ..geometry.manifolds import building
@@ -22,17 +25,20 @@ from ..geometry.manifolds.manifold import Manifold
 from ..geometry.notation import manifold_matrix, manifold_tables
 from ..geometry.notation.manifold_objects import read_manifold, read_points
 from ..geometry.selection import Selection
-from ..runtime.arguments import by_genus, integer
+from ..invariants.pipeline import all_genera, answer
+from ..runtime.arguments import by_genus, integer, is_all
 from ..runtime.interrupts import guard_methods
 from ..runtime.parallel import checked_executor
 from ..runtime.threads import using_threads
 from ..storage import saving
 from ..storage.checkpoints import checkpoints
 from ..targets.cohomology import Insertions
+from ..theory.picard_fuchs import picard_fuchs
 from .counts import Counts
 
 if TYPE_CHECKING:
     from sage.geometry.cone import ConvexRationalPolyhedralCone
+    from sage.rings.polynomial.ore_polynomial_element import OrePolynomial
 
 #: Rows of integers, also as text.
 Rows: TypeAlias = "Iterable[VectorLike] | str"
@@ -316,8 +322,8 @@ class CalabiYau(SageObject):
         INPUT:
 
         - ``degree`` -- the highest degree; from Picard rank 2 on, the zeros are left out
-        - ``genus`` -- a genus, or a list for a dictionary of listings; a threefold has only genus 0
-          here, see :doc:`/genus`
+        - ``genus`` -- a genus; or for a dictionary of listings a list of them, or ``"all"``.
+          :doc:`/genus` says which manifold has which
         - ``grading`` -- the degree of each basic class (default: :meth:`grading`), or a divisor
           with a coefficient for each of the :meth:`points`
         - ``classes`` -- instead of a degree, these classes alone; each in the basis, or by its
@@ -338,8 +344,13 @@ class CalabiYau(SageObject):
             {(0, 2): 0, (2, 1): 1941264}
             sage: CalabiYau("P^5[6]").gopakumar_vafa(2, insertions=[2])
             {1: 60480, 2: 440884080}
+            sage: CalabiYau("quintic").gopakumar_vafa(5, genus=3)
+            {1: 0, 2: 0, 3: 0, 4: 8625, 5: -15663750}
+            sage: CalabiYau("local P2").gopakumar_vafa(classes=[4], genus="all")
+            {0: {4: -192}, 1: {4: 231}, 2: {4: -102}, 3: {4: 15}}
         """
         selection = self._counts.selection(degree, grading, classes)
+        genus = self._genera(genus, selection, executor, checkpoint)
         ask = partial(self._ask, selection, insertions, True, executor, checkpoint, threads)
         return by_genus(genus, lambda g: ask(genus=g))
 
@@ -367,6 +378,51 @@ class CalabiYau(SageObject):
         selection = self._counts.selection(degree, grading, classes)
         ask = partial(self._ask, selection, insertions, False, executor, checkpoint, threads)
         return by_genus(genus, lambda g: ask(genus=g))
+
+    def picard_fuchs_operator(self) -> OrePolynomial:
+        r"""
+        Return the operator of a manifold with one parameter, in `\theta = q\, d/dq` over `\mathbb{Q}[q]`.
+
+        It is the one of least order that annihilates the period `I_0`, with the coefficient 1 at
+        `q = 0`. It is found from the terms of `I_0`, and confirmed on at least ten more. For a total
+        space it annihilates `I`, and has a right factor `\theta` for each concave summand.
+
+        EXAMPLES::
+
+            sage: from sage_eulerdata import *
+            sage: L = CalabiYau("quintic").picard_fuchs_operator(); L
+            (-3125*q + 1)*theta^4 - 6250*q*theta^3 - 4375*q*theta^2 - 1250*q*theta - 120*q
+            sage: theta, q = L.parent().gen(), L.base_ring().gen()
+            sage: L == theta^4 - 5*q * prod(5*theta + k for k in range(1, 5))
+            True
+            sage: CalabiYau("local P2").picard_fuchs_operator()
+            (27*q + 1)*theta^3 + 27*q*theta^2 + 6*q*theta
+        """
+        from sage.rings.polynomial.ore_polynomial_ring import OrePolynomialRing
+
+        if (rank := self._as_manifold.picard_rank) != 1:
+            raise ValueError(
+                f"a Picard-Fuchs operator needs one parameter, and this manifold has {rank}; the "
+                "charges() give its system of equations"
+            )
+        operator, base = picard_fuchs(self._as_manifold, JCoefficients(answer)), QQ["q"]
+        ring = OrePolynomialRing(base, base.gen() * base.derivation(), "theta")
+        orders = range(operator[0].degree() + 1)
+        return ring([base([to_sage(own[j]) for own in operator]) for j in orders])
+
+    def _genera(
+        self,
+        genus: Genera,
+        selection: Selection,
+        executor: Executor | None,
+        checkpoint: str | Path | None,
+    ) -> Genera:
+        """Spell out ``"all"``."""
+        if not is_all(genus):
+            return genus
+        request, executor = self._counts.request(selection, True), checked_executor(executor)
+        with checkpoints(self, checkpoint):
+            return all_genera(request, self._counts.cache, executor)
 
     def _ask(
         self,

@@ -8,7 +8,10 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple, TypeVar
 
+from flint import fmpq
+
 from ..arithmetic.interpolation import Point
+from ..arithmetic.lattice import to_flint
 from ..arithmetic.types import CurveClass, Scalar
 from ..geometry.bundle import Bundle
 from ..geometry.complete_intersection import CompleteIntersection
@@ -18,7 +21,9 @@ from ..geometry.manifolds.manifold import Manifold
 from ..geometry.manifolds.recognition import manifold_of
 from ..geometry.selection import Selection
 from ..geometry.space import Space
+from ..runtime.features import QQ
 from ..theory.family import Classes, Family
+from ..theory.periods import JFunction
 from ..theory.twist import Twist
 
 ALGORITHMS = ("mirror", "linear_system", "graph_sum", "localization")
@@ -85,6 +90,11 @@ class Request:
             return self.geometry.manifold
         is_euler = len(self.classes) == 1 and self.classes[0][1].is_euler and not self.member
         return manifold_of(self.classes[0][0]) if is_euler else None
+
+    @property
+    def j_function(self) -> JFunction:
+        assert self.ask
+        return JCoefficients(self.ask)
 
     @cached_property
     def twist(self) -> Twist:
@@ -252,3 +262,16 @@ class Request:
         """Return the request as the subject of a message."""
         genus = f"genus {self.genus} and " if self.genus else ""
         return f"{genus}{self.selection.text()} on {self.geometry.text()}"
+
+
+class JCoefficients(NamedTuple):
+    """Asks for the coefficient of a basis class in the J-function of a space."""
+
+    ask: Callable[[Request], Numbers]
+
+    def __call__(
+        self, space: Space, classes: Sequence[CurveClass], index: int
+    ) -> Mapping[CurveClass, fmpq]:
+        selection, terms = Selection.of(space.curves, classes), (Integrand(dual=(EVERY, index)),)
+        found = self.ask(Request(space, selection, integrands=terms)).values()
+        return {beta: to_flint(QQ(value)) for own in found for beta, value in own.items()}

@@ -15,7 +15,18 @@ from ..engines.request import ALGORITHMS, LINEAR_SYSTEM, MIRROR
 from ..geometry.selection import Selection
 from ..invariants import old_formats
 from ..invariants.bundle_numbers import BundleNumbers
-from ..runtime.arguments import by_genus, choice, flag, genera, integer, is_sequence, shown, warn
+from ..invariants.pipeline import all_genera
+from ..runtime.arguments import (
+    by_genus,
+    choice,
+    flag,
+    genera,
+    integer,
+    is_all,
+    is_sequence,
+    shown,
+    warn,
+)
 from ..runtime.interrupts import guard_methods
 from ..runtime.parallel import checked_executor
 from ..series import couplings, i_and_j, potentials
@@ -201,7 +212,7 @@ class EulerData(EulerSequence):
         - ``insertions`` -- the classes that the curves meet; at Picard rank 1, a number stands
           for that power of `H`
         - ``genus`` -- the genus of the curves; a list gives a dictionary with the genera as keys.
-          In positive genus the Euler class needs a concave bundle; see :doc:`/genus`
+          :doc:`/genus` says which zero loci have which
         - ``formula`` -- read `K_d` from `Q_d` by ``"fact_2.4"``, ``"cox_katz"`` or, for the
           Euler class and the Chern polynomial, ``"section_4"``
         - ``executor`` -- a ``concurrent.futures.Executor`` or a Dask client
@@ -301,6 +312,7 @@ class EulerData(EulerSequence):
             15
         """
         selection, formal = self._one(d), flag(formal, "formal")
+        genus = self._genera(genus, selection, executor, checkpoint)
         ask = partial(self._ask, selection, insertions, algorithm, executor, checkpoint, formal)
         return by_genus(genus, lambda g: ask(genus=g).popitem()[1])
 
@@ -319,9 +331,9 @@ class EulerData(EulerSequence):
         r"""
         Return ``{d: n_d}``, defined by `K_d = \sum_{k \mid d} k^{m-3} n_{d/k}` for `m` insertions.
 
-        In positive genus they are the Gopakumar-Vafa invariants of a local Calabi-Yau threefold.
-        ``formal`` applies the formulas to other geometries too, where they count nothing. The
-        other arguments are those of :meth:`intersection_numbers`.
+        In positive genus they are the Gopakumar-Vafa invariants of a Calabi-Yau threefold, for which
+        ``genus`` may be ``"all"``. ``formal`` applies the formulas to other geometries too, where
+        they count nothing. The other arguments are those of :meth:`intersection_numbers`.
 
         EXAMPLES::
 
@@ -330,6 +342,8 @@ class EulerData(EulerSequence):
             {1: 3, 2: -6, 3: 27, 4: -192}
             sage: EulerData(ConcavexBundle(2, [-3])).instanton_numbers(4, genus=[1, 2])
             {1: {1: 0, 2: 0, 3: -10, 4: 231}, 2: {1: 0, 2: 0, 3: 0, 4: -102}}
+            sage: EulerData(ConcavexBundle(4, [5])).instanton_numbers(4, genus=2)
+            {1: 0, 2: 0, 3: 0, 4: 534750}
             sage: EulerData(ConcavexBundle(5, [6])).instanton_numbers(2, insertions=[2])
             {1: 60480, 2: 440884080}
             sage: EulerData(ConcavexBundle("Gr(2,7)", "O(1)^7")).instanton_numbers(3)
@@ -340,6 +354,7 @@ class EulerData(EulerSequence):
             ValueError: the multiple-cover formula does not hold for O(6) on P^4...formal=True...
         """
         selection, formal = self._listing(degree, grading), flag(formal, "formal")
+        genus = self._genera(genus, selection, executor, checkpoint)
         ask = partial(self._ask, selection, insertions, algorithm, executor, checkpoint, formal)
         return by_genus(genus, lambda g: ask(genus=g))
 
@@ -512,6 +527,20 @@ class EulerData(EulerSequence):
         curves = self._bundle.space.graded_curves(grading)
         return Selection(curves, integer(degree, "the degree", 1))
 
+    def _genera(
+        self,
+        genus: Genera,
+        selection: Selection,
+        executor: Executor | None,
+        checkpoint: str | Path | None,
+    ) -> Genera:
+        """Spell out ``"all"``."""
+        if not is_all(genus):
+            return genus
+        request, executor = self._numbers.request(selection), checked_executor(executor)
+        with checkpoints(self, checkpoint):
+            return all_genera(request, self._numbers.cache, executor)
+
     def _ask(
         self,
         selection: Selection,
@@ -526,7 +555,7 @@ class EulerData(EulerSequence):
         """Return the `K_d`, or the `n_d` if ``formal`` says how to take them."""
         classes = read_insertions(self._bundle.space, insertions)
         algorithm, executor = choice(algorithm, "algorithm", ALGORITHMS), checked_executor(executor)
-        if genus:  # a zero locus has no such numbers, whatever else is asked
+        if genus:  # a zero locus may have no such numbers, whatever else is asked
             self._numbers.request(selection, genus=genus)
         if formal is not None:
             self._numbers.require_covers(formal, genus)

@@ -16,6 +16,7 @@ from ..runtime import limits
 from ..runtime.progress import steps
 from . import standard_bundles, summands
 from .curves import Curves
+from .flags import Flag
 from .space import Space
 from .summands import DUAL_SUB, QUOTIENT, TANGENT, Character, Part, Summand
 
@@ -43,6 +44,11 @@ class Graph(ABC):
     @cached_property
     def tangent_degrees(self) -> Integers:
         return self.degrees(self.tangent)
+
+    @cached_property
+    def subtorus(self) -> Integers:
+        """The matrix that takes random weights to those that are used."""
+        return np.eye(self.torus_rank, dtype=int)
 
     @abstractmethod
     def divisor(self, divisor: Form) -> Integers:
@@ -102,6 +108,15 @@ class MomentGraph(Graph):
         curves = space.invariant_curves()
         self.ends = np.array([[curve.end for curve in own] for own in curves])
         self.classes = np.array([[curve.curve_class for curve in own] for own in curves])
+
+    @cached_property
+    def subtorus(self) -> Integers:
+        """The weights on a flag variety add up to 0, since its scalars act trivially."""
+        matrix = np.eye(self.torus_rank, dtype=int)
+        for factor, span in zip(self.space.factors, self.spans):
+            if isinstance(factor, Flag):
+                matrix[span[0], span.start : span.stop] -= 1
+        return matrix
 
     def tori(self, torus: Form) -> list[Form]:
         """Return the weights of each factor."""

@@ -12,7 +12,7 @@ from ..arithmetic.lattice import times
 from ..arithmetic.types import CurveClass, Scalar
 from ..engines.interface import ModularEngine
 from ..engines.request import MIRROR, Numbers, Request
-from ..geometry.columns import Column
+from ..geometry.columns import Column, Columns
 from ..geometry.integrand import Integrand
 from ..geometry.selection import Selection
 from ..geometry.space import Space
@@ -25,7 +25,7 @@ from .genera import converted
 from .interpolation import interpolated
 from .modular import ContradictionError
 from .refusals import require_engine
-from .table import AnEngine
+from .table import AnEngine, with_all_genera
 
 _TELLING_COUNT = 100
 _STEEPEST = 6  # the first trials at a high Picard rank show little but their overhead
@@ -62,6 +62,17 @@ def answer(
             factors = ((b, prod(b[a] for a in divisors)) for b in found.get(core, ()))
             found[term] = {beta: found[core][beta] * factor for beta, factor in factors if factor}
     return found if request.is_dual else {term: found.get(term, {}) for term in cores}
+
+
+def all_genera(request: Request, cache: Cache, executor: Executor | None) -> range:
+    """Return the genera up to the last in which a wanted class has a Gopakumar-Vafa invariant."""
+    request = with_all_genera(request)
+    answer(request, cache, executor)
+    engine = driver.choose(request, cache)
+    assert isinstance(engine, ModularEngine)
+    rows = (driver.lifted(engine, cache) or Columns()).rows()
+    wanted = (rows[beta] for beta in request.selection.selected(rows))
+    return range(max((g for row in wanted for g, n in enumerate(row) if n), default=0) + 1)
 
 
 def _numbers(request: Request, cache: Cache, executor: Executor | None) -> Numbers:

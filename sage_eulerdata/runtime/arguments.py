@@ -67,8 +67,18 @@ def integer(value: object, name: str, minimum: int | None = None) -> int:
     return result
 
 
+def is_all(genus: object) -> bool:
+    """Return whether a user asks for every genus that has a curve."""
+    return isinstance(genus, str) and genus.strip().lower() == "all"
+
+
 def genera(value: object) -> list[int]:
     """Return a user's genus or list of them, as a list."""
+    if is_all(value):
+        raise ValueError(
+            'genus="all" is for Gopakumar-Vafa invariants, since the Gromov-Witten invariants go on '
+            "in every genus; give a list such as range(5)"
+        )
     if not is_sequence(value):
         return [integer(value, "the genus", 0)]
     items = list(islice(cast(Iterable[object], value), _MOST_GENERA + 1))

@@ -14,14 +14,18 @@ from ...arithmetic.lattice import to_sage
 from ...arithmetic.types import CurveClass, Scalar
 from ...geometry.columns import Columns
 from ...geometry.integrand import EVERY, Integrand
+from ...geometry.manifolds.components import is_ample
 from ...geometry.manifolds.diagram_graph import DiagramGraph
 from ...geometry.manifolds.toric_threefold import ToricThreefold
+from ...geometry.manifolds.zero_locus import ZeroLocus
 from ...geometry.moment_graph import moment_graph
 from ...geometry.selection import Region
 from ...theory.family import Family
+from ...theory.periods import presented
 from ..interface import ANY_GENUS, ModularEngine
 from ..request import LOCALIZATION, MIRROR, Numbers
 from .problem import Entry, Integral, LocalizationProblem
+from .wall_crossing import WallCrossingProblem
 
 
 class _Localization(ModularEngine):
@@ -157,3 +161,22 @@ class DiagramLocalization(_OfManifold):
         integral = Integral(DiagramGraph(threefold, region.curves), self.request.genus, Integrand())
         entries = {beta: [Entry(0, None, 0)] for beta in region.curves.listed(classes)}
         return LocalizationProblem(integral, region, classes, entries)
+
+
+class WallCrossing(_OfManifold):
+    """Genus 1 of the zero locus of an ample bundle, in any dimension."""
+
+    genera = range(1, 2)
+
+    def applies(self) -> bool:
+        own = self.request.manifold
+        if not (super().applies() and isinstance(own, ZeroLocus) and own.bundle.space.is_smooth):
+            return False
+        return is_ample(own.bundle) and presented(own.bundle) is not None
+
+    def quick_degree(self) -> int:
+        return 3
+
+    def problem(self, region: Region) -> LocalizationProblem:
+        assert isinstance(self.request.manifold, ZeroLocus)
+        return WallCrossingProblem(self.request.manifold, region, self.request.j_function)

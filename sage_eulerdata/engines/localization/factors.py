@@ -58,7 +58,8 @@ class Factors:
         size, choices = graph.torus_rank, map(random.Random, seeds)
         # A constant for each summand keeps its weights from being 0.
         draws = [[own.getrandbits(40) for _ in range(size + len(euler))] for own in choices]
-        self._torus, shifts = np.hsplit(ring.reduce(np.array(draws)), [size])
+        torus, self.shifts = np.hsplit(ring.reduce(np.array(draws)), [size])
+        self.torus = ring.reduce(torus @ graph.subtorus.T)
 
         tangent = self.values(graph.tangent)
         along = tangent[:, covers.points, covers.directions]
@@ -70,7 +71,7 @@ class Factors:
         self.measure = ring.reciprocals(self._product(tangent))
         self._euler = [(covers.tangent, tangent)] + [
             (lines, ring.reduce(self.values(lines.fibres) + shift[:, None, None]))
-            for lines, shift in zip(euler, shifts.T)
+            for lines, shift in zip(euler, self.shifts.T)
         ]
         self._twisted = [
             (lines, self.values(lines.fibres), own.logarithm.modulo(ring.primes[:, None]))
@@ -92,11 +93,11 @@ class Factors:
     def values(self, weights: Integers) -> Floats:
         """Return weights at the torus of each lane."""
         own = self.ring.reduce(weights.reshape(1, -1, weights.shape[-1]))
-        return self.ring.linear(own, self._torus).reshape(-1, *weights.shape[:-1])
+        return self.ring.linear(own, self.torus).reshape(-1, *weights.shape[:-1])
 
     def basis_class(self, i: int) -> Floats:
         """Return the values of a basis class."""
-        graph, rows = self.covers.space_graph, self._torus.astype(int).tolist()
+        graph, rows = self.covers.space_graph, self.torus.astype(int).tolist()
         classes = (_basis_values(graph.space, tuple(graph.tori(tuple(row)))) for row in rows)
         values = [[a % int(p) for a in own(i)] for own, p in zip(classes, self.ring.primes)]
         return self.ring.reduce(np.array(values))

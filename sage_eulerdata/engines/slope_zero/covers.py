@@ -2,7 +2,8 @@ r"""
 The multiple covers modulo primes, one degree after another.
 
 Möbius inversion of `\langle A \rangle_\beta = \sum_{k | \beta} k^{-2} n_{\beta/k}` gives
-`n_\beta = \sum_{k | \beta} \mu(k) k^{-2} \langle A \rangle_{\beta/k}`.
+`n_\beta = \sum_{k | \beta} \mu(k) k^{-2} \langle A \rangle_{\beta/k}`. In genus 1 the
+exponent is -1.
 """
 
 from __future__ import annotations
@@ -10,8 +11,8 @@ from __future__ import annotations
 import numpy as np
 
 from ...arithmetic.keys import KeySet, groups_of, keys_of, prefix_pairs
-from ...arithmetic.residues import factorials, modulo, primes_below
-from ...arithmetic.types import Floats, Integers
+from ...arithmetic.residues import factorials, modulo, powers, primes_below
+from ...arithmetic.types import Floats, Form, Integers
 from ..interface import Table, concatenated
 
 
@@ -26,7 +27,8 @@ def _moebius(last: int) -> Integers:
 class Covers:
     """Takes the invariants of the classes up to ``top`` in the order of their degrees."""
 
-    def __init__(self, grading: Integers, top: int, primes: Floats) -> None:
+    def __init__(self, grading: Integers, top: int, primes: Floats, exponents: Form) -> None:
+        self._exponents = exponents
         self.grading, self.top, self.primes, self.reached = grading, top, primes, 0
         self.reciprocals = factorials(top, primes).reciprocals
         self._low: list[Table] = []  # the classes that have a multiple
@@ -42,8 +44,9 @@ class Covers:
         if not len(rows):
             return table
         k += firsts[rows]
-        factors = modulo(self.primes, self.reciprocals[:, k] ** 2 * _moebius(k.max())[k])
-        terms = modulo(self.primes, low.values[:, rows] * factors[..., None])
+        factors = np.dstack([powers(self.reciprocals, e, self.primes) for e in self._exponents])
+        factors = factors[:, k] * _moebius(k.max())[k, None]
+        terms = modulo(self.primes, low.values[:, rows] * factors)
         multiples = low.classes[rows] * k[:, None]
         groups = groups_of(keys := keys_of(multiples))
         sums = np.add.reduceat(terms[:, groups.order], groups.starts, axis=1)

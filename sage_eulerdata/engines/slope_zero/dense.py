@@ -244,6 +244,10 @@ class DenseAlgebra:
         series = self._flat_in_degree(self.joined([series, g[:, 1:]]), g[:, :1])
         for axis in self._axes[::-1]:
             series = self._flat_along(axis, series[:, :-1], series[:, -1:])
+        return self.table(series)
+
+    def table(self, series: Floats) -> Table:
+        chart = self.chart
         for axis in self._axes[::-1]:
             series = self._transformed(series, axis.interpolation)
         t, place = np.nonzero(series.any(axis=(1, 2)))

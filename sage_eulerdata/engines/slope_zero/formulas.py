@@ -13,7 +13,7 @@ from typing import NamedTuple, Protocol, TypeVar
 import numpy as np
 
 from ...arithmetic.residues import RationalTable, matrix_products, modulo
-from ...arithmetic.types import Floats, Integers
+from ...arithmetic.types import Floats, Form, Integers
 from ..interface import Table
 
 Series = TypeVar("Series")
@@ -31,12 +31,15 @@ class Expansion(NamedTuple):
     linear: list[Table]
     higher: Table
     forms: Integers
+    #: A further series, for a formula that takes one.
+    given: Table | None = None
 
     def of_primes(self, rows: slice) -> Expansion:
         """Return the expansion modulo some of the primes."""
         tables = (self.constant, *self.linear, self.higher)
         constant, *linear, higher = (Table(own.classes, own.values[rows]) for own in tables)
-        return Expansion(constant, linear, higher, self.forms)
+        given = self.given and Table(self.given.classes, self.given.values[rows])
+        return Expansion(constant, linear, higher, self.forms, given)
 
 
 def between(forms: Integers, pairings: RationalTable, primes: Floats) -> Floats:
@@ -51,6 +54,11 @@ class Algebra(Protocol[Series]):
     """Series in the curve classes, with several columns of coefficients, modulo some primes."""
 
     primes: Floats
+
+    def series(self, table: Table) -> Series: ...
+
+    def table(self, series: Series) -> Table:
+        """Return the terms that are not 0."""
 
     def columns(self, series: Series, span: slice) -> Series: ...
 
@@ -79,6 +87,24 @@ class Algebra(Protocol[Series]):
         """
 
 
+class Formula(Protocol):
+    """Takes the terms of `I` to some columns of numbers."""
+
+    @property
+    def dot_length(self) -> int:
+        """The most columns that are combined."""
+
+    @property
+    def width(self) -> int:
+        """The number of columns of the answer."""
+
+    @property
+    def cover_powers(self) -> Form:
+        """For all columns or for each, the power of `1/k` in a `k`-fold cover. None has none."""
+
+    def __call__(self, algebra: Algebra[Series], expansion: Expansion) -> Table: ...
+
+
 def _normalized(algebra: Algebra[Series], expansion: Expansion) -> tuple[Series, Series]:
     """Return `g`, and the higher terms over `I_0`."""
     *linear, higher = algebra.quotients([*expansion.linear, expansion.higher], expansion.constant)
@@ -97,23 +123,49 @@ class Primary(NamedTuple):
     """
 
     pairings: RationalTable
+    cover_powers: Form = (2,)
 
     @property
     def dot_length(self) -> int:
-        """The most columns that are combined."""
         return self.pairings.shape[1]
 
     @property
     def width(self) -> int:
-        """The number of columns of the answer."""
         return self.pairings.shape[0]
 
-    def __call__(self, algebra: Algebra[Series], expansion: Expansion) -> Table:
-        primes, forms = algebra.primes, expansion.forms
-        g, second = _normalized(algebra, expansion)
+    def series(
+        self, algebra: Algebra[Series], g: Series, second: Series, forms: Integers
+    ) -> Series:
+        """Return the left side, given the higher terms over `I_0`."""
+        primes = algebra.primes
         halves = between(forms, self.pairings, primes) * ((primes - 1) / 2)[..., None, None]
-        series = algebra.sum([second, algebra.quadratic(g, modulo(primes, halves))])
-        return algebra.in_flat_coordinates(series, g, forms)
+        return algebra.sum([second, algebra.quadratic(g, modulo(primes, halves))])
+
+    def __call__(self, algebra: Algebra[Series], expansion: Expansion) -> Table:
+        (g, second), forms = _normalized(algebra, expansion), expansion.forms
+        return algebra.in_flat_coordinates(self.series(algebra, g, second, forms), g, forms)
+
+
+class Flat:
+    """The one column of higher terms over `I_0`, in the flat coordinates."""
+
+    dot_length = width = 1
+    cover_powers: Form = ()
+
+    def __call__(self, algebra: Algebra[Series], expansion: Expansion) -> Table:
+        g, series = _normalized(algebra, expansion)
+        return algebra.in_flat_coordinates(series, g, expansion.forms)
+
+
+class FromFlat(Flat):
+    r"""The given series in `q` instead of `Q`. That is the same change, by `q = Q e^{-g(q(Q))}`."""
+
+    def __call__(self, algebra: Algebra[Series], expansion: Expansion) -> Table:
+        g, _ = _normalized(algebra, expansion)
+        classes, values = algebra.in_flat_coordinates(g, g, expansion.forms)
+        assert expansion.given
+        series, back = map(algebra.series, (expansion.given, Table(classes, -values)))
+        return algebra.in_flat_coordinates(series, back, expansion.forms)
 
 
 class Descendants(NamedTuple):
@@ -127,15 +179,14 @@ class Descendants(NamedTuple):
 
     divisors: RationalTable
     weights: list[RationalTable]
+    cover_powers: Form = ()
 
     @property
     def dot_length(self) -> int:
-        """The most columns that are combined."""
         return max(self.divisors.shape)
 
     @property
     def width(self) -> int:
-        """The number of columns of the answer."""
         return sum(own.shape[1] for own in self.weights)
 
     def __call__(self, algebra: Algebra[Series], expansion: Expansion) -> Table:

@@ -196,6 +196,12 @@ class ListedAlgebra:
         both, width = _joined(series, g), series.shape[1]
         for r in reversed(range(g.shape[1])):
             self._change_coordinate(both, width, width + r, forms[r])
-        rows = np.flatnonzero(both[:, :width].any(axis=(1, 2)))
-        values = both[rows, :width, : len(self.primes)].transpose(2, 0, 1)
+        return self.table(both[:, :width])
+
+    def series(self, table: Table) -> Strips:
+        return self._series([table])[0]
+
+    def table(self, series: Strips) -> Table:
+        rows = np.flatnonzero(series.any(axis=(1, 2)))
+        values = series[rows, :, : len(self.primes)].transpose(2, 0, 1)
         return Table(self.listing.classes[rows], values.astype(float, order="C"))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from math import ceil
 from typing import Protocol
 
@@ -17,7 +18,7 @@ from ...kernels.workshop import in_long_threads, in_threads, workshop
 from ..interface import ModularProblem, Report, Table, stacked
 from .covers import Covers
 from .dense import Chart, DenseAlgebra
-from .formulas import Descendants, Expansion, Primary
+from .formulas import Expansion, Formula
 from .layouts import cheapest_layout
 from .listed import ClassList, ListedAlgebra
 from .sparse import SparseAlgebra
@@ -62,7 +63,7 @@ class Problem(ModularProblem):
         self,
         region: Region,
         expander: Callable[[Region], Expander],
-        formula: Primary | Descendants,
+        formula: Formula,
         forms: Sequence[Form],
         denominator: int = 1,
         per_degree: bool = False,
@@ -110,20 +111,24 @@ class Problem(ModularProblem):
             first = min(first, groups * chart.primes_at_once)
         return first, 1
 
+    def finished(self, covers: Covers, reached: int, table: Table) -> Table:
+        """Return the answer up to a degree, from the formula's table above the last such degree."""
+        if self.formula.cover_powers:
+            table = covers.removed(table, reached)
+        classes, values = self.in_region(table)
+        if self.per_degree:
+            factors = covers.reciprocals[:, classes @ self.grading, None]
+            values = modulo(covers.primes, values * factors)
+        return Table(classes, values)
+
     def residues(self, prime_list: list[int], report: Report | None = None) -> Table:
-        primes, degree = np.array(prime_list, float)[:, None], self.region.degree
-        covers = Covers(self.grading, degree, primes)
+        return self.evaluated(np.array(prime_list, float)[:, None], report)
 
-        def finished(reached: int, table: Table) -> Table:
-            if isinstance(self.formula, Primary):
-                table = covers.removed(table, reached)
-            classes, values = self.in_region(table)
-            if self.per_degree:
-                values = modulo(
-                    primes, values * covers.reciprocals[:, classes @ self.grading, None]
-                )
-            return Table(classes, values)
-
+    def evaluated(self, primes: Floats, report: Report | None = None) -> Table:
+        """Return the residues for a column of primes."""
+        degree, prime_list = self.region.degree, list(map(int, primes[:, 0]))
+        covers = Covers(self.grading, degree, primes, self.formula.cover_powers)
+        finished = partial(self.finished, covers)
         with tuned_numpy():
             expansion = self.expander(primes)
             if self.chart or self.listing:

@@ -18,7 +18,7 @@ from ...arithmetic.residues import modulo
 from ...arithmetic.types import Floats, Integers
 from ...kernels.contract import Series, Terms
 from ...kernels.workshop import Workshop
-from ..interface import Report, Table, concatenated
+from ..interface import Report, Table, concatenated, stacked
 
 Columns = list[Series]
 _REPORT_INTERVAL, _LONG_LAYER = 0.5, 5000
@@ -32,8 +32,14 @@ class SparseAlgebra:
         self.workshop, self.ring, self.primes = workshop, workshop.ring, primes
         self._report = report
 
-    def _series(self, table: Table) -> Columns:
+    def series(self, table: Table) -> Columns:
         return [self.ring.series(table.classes, values) for values in table.values.T]
+
+    def table(self, series: Columns) -> Table:
+        terms = (own.terms() for own in series)
+        classes, values = stacked([Table(own, rows.T[..., None]) for own, rows in terms])
+        values = values.reshape(len(series), len(self.primes), -1).transpose(1, 2, 0)
+        return Table(classes, modulo(self.primes, values))
 
     def columns(self, series: Columns, span: slice) -> Columns:
         return series[span]
@@ -70,7 +76,7 @@ class SparseAlgebra:
         return self.combined(products, weights[:, :, rows, columns].swapaxes(1, 2))
 
     def quotients(self, tables: list[Table], denominator: Table) -> list[Columns]:
-        parts, (divisor,) = list(map(self._series, tables)), self._series(denominator)
+        parts, (divisor,) = list(map(self.series, tables)), self.series(denominator)
         if divisor.size == 1:
             return parts
         columns = iter(self.product([self.ring.inverse(divisor)], self.joined(parts)))

@@ -94,8 +94,13 @@ class ZeroLocus(Manifold):
         return {key: number for key, number in numbers if number}
 
     @property
+    def penultimate_chern_class(self) -> Form:
+        """Its product with each divisor."""
+        return tuple(self._base.number(self._base.chern[-2], own) for own in self._base.divisors)
+
+    @property
     def second_chern_class(self) -> Form:
-        return tuple(self._base.number(self._base.chern[2], own) for own in self._base.divisors)
+        return self.penultimate_chern_class
 
     @cached_property
     def h11(self) -> int | None:
