@@ -21,7 +21,6 @@ from sage.rings.rational_field import QQ
 from samples import seeded
 
 from sage_eulerdata import (
-    CalabiYau,
     ConcavexBundle,
     EulerData,
     MultiplicativeClass,

@@ -50,7 +50,7 @@ def without_covers(numbers: Mapping[CurveClass, Scalar], marks: int) -> dict[Cur
 
 @lru_cache(maxsize=4)
 def sine_powers(count: int) -> list[list[Rational]]:
-    r"""Return the coefficient of `\lambda^{2g-2}` in `(2 \sin(\lambda/2))^{2h-2}`, by `h` and `g`."""
+    r"""Return the term `\lambda^{2g-2}` of `(2 \sin(\lambda/2))^{2h-2}`, by `h` and `g`."""
     ratio = POLYNOMIALS_IN_Z([QQ((2 * (-1) ** k, factorial(2 * k + 2))) for k in range(count)])
     power, rows = ratio.inverse_series_trunc(count), []
     for h in range(count):

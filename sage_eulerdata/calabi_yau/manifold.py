@@ -381,11 +381,12 @@ class CalabiYau(SageObject):
 
     def picard_fuchs_operator(self) -> OrePolynomial:
         r"""
-        Return the operator of a manifold with one parameter, in `\theta = q\, d/dq` over `\mathbb{Q}[q]`.
+        Return the operator of a manifold with one parameter, as an Ore polynomial.
 
-        It is the one of least order that annihilates the period `I_0`, with the coefficient 1 at
-        `q = 0`. It is found from the terms of `I_0`, and confirmed on at least ten more. For a total
-        space it annihilates `I`, and has a right factor `\theta` for each concave summand.
+        It is the one of least order in `\theta = q\, d/dq` that annihilates the period `I_0`, and
+        is monic at `q = 0`. It is found from the terms of `I_0`, and confirmed on at least ten
+        more. For a total space it annihilates `I`, and has a right factor `\theta` for each
+        concave summand.
 
         EXAMPLES::
 

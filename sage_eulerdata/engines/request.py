@@ -264,7 +264,8 @@ class Request:
         return f"{genus}{self.selection.text()} on {self.geometry.text()}"
 
 
-class JCoefficients(NamedTuple):
+@dataclass(frozen=True)
+class JCoefficients:
     """Asks for the coefficient of a basis class in the J-function of a space."""
 
     ask: Callable[[Request], Numbers]

@@ -331,7 +331,7 @@ class EulerData(EulerSequence):
         r"""
         Return ``{d: n_d}``, defined by `K_d = \sum_{k \mid d} k^{m-3} n_{d/k}` for `m` insertions.
 
-        In positive genus they are the Gopakumar-Vafa invariants of a Calabi-Yau threefold, for which
+        In positive genus they are the Gopakumar-Vafa invariants of a Calabi-Yau threefold, and
         ``genus`` may be ``"all"``. ``formal`` applies the formulas to other geometries too, where
         they count nothing. The other arguments are those of :meth:`intersection_numbers`.
 

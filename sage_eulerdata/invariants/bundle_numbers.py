@@ -64,9 +64,9 @@ class BundleNumbers:
         """Raise or warn unless the multiple-cover formula counts curves, or is only formal."""
         if genus and not formal and not self.has_covers(genus):
             raise ValueError(
-                f"in genus {genus}, the formula of Gopakumar and Vafa needs a Calabi-Yau threefold, "
-                f"which this class of {self.bundle} does not give; ask for the Gromov-Witten "
-                "invariants, or pass formal=True to Euler data to convert anyway"
+                f"in genus {genus}, the formula of Gopakumar and Vafa needs a Calabi-Yau "
+                f"threefold, which this class of {self.bundle} does not give; ask for the "
+                "Gromov-Witten invariants, or pass formal=True to Euler data"
             )
         if any(self.bundle.slope) and not formal:
             raise ValueError(

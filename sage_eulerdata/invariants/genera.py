@@ -1,4 +1,4 @@
-"""Gromov-Witten and Gopakumar-Vafa invariants in positive genus: each needs the other's lower ones."""
+"""Between Gromov-Witten and Gopakumar-Vafa invariants, which takes all lower genera."""
 
 from __future__ import annotations
 

@@ -9,6 +9,7 @@ from ..geometry.integrand import Integrand
 from ..geometry.manifolds.hypergeometric import hypergeometric
 from ..geometry.manifolds.zero_locus import ZeroLocus
 from ..geometry.space import Space
+from ..theory.periods import presented
 from .table import has_formula
 
 _OF_THE_EULER_CLASS = (
@@ -36,6 +37,8 @@ def _what_is_known(request: Request) -> str:
             "it has genus 0 and 1 here; higher ones are known for toric threefolds, and for the "
             "thirteen smooth threefolds in weighted projective spaces"
         )
+    if isinstance(manifold, ZeroLocus) and manifold.is_compact and not presented(manifold.bundle):
+        return "it has only genus 0 here, because no formula gives the period of this bundle"
     return (
         f"it has only genus 0 here, because {_OF_THE_EULER_CLASS}; genus 1 is known for an ample "
         "bundle on a smooth space, and for a compact threefold that has h11 = 1 or is the "

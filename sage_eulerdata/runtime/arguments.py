@@ -76,8 +76,8 @@ def genera(value: object) -> list[int]:
     """Return a user's genus or list of them, as a list."""
     if is_all(value):
         raise ValueError(
-            'genus="all" is for Gopakumar-Vafa invariants, since the Gromov-Witten invariants go on '
-            "in every genus; give a list such as range(5)"
+            'genus="all" is for Gopakumar-Vafa invariants, since the Gromov-Witten invariants go '
+            "on in every genus; give a list such as range(5)"
         )
     if not is_sequence(value):
         return [integer(value, "the genus", 0)]

@@ -15,33 +15,44 @@ from flint import fmpq
 
 from ..arithmetic.lattice import dot, unit_vector
 from ..arithmetic.types import CurveClass, Form
+from ..geometry import standard_bundles
 from ..geometry.bundle import Bundle
 from ..geometry.manifolds.manifold import Manifold
 from ..geometry.manifolds.zero_locus import ZeroLocus
 from ..geometry.space import Space
+from ..geometry.summands import WEDGE, Summand
 from ..geometry.toric import Toric
-from .i_function import HomogeneousTerms, LinearFactor, chern_factors, denominator
+from .i_function import HomogeneousTerms, LinearFactor, chern_factors, denominator, is_polynomial
 
 #: Returns the coefficient of a basis class in the J-function of a space, in some curve classes.
 JFunction = Callable[[Space, Sequence[CurveClass], int], Mapping[CurveClass, fmpq]]
 
 
-def _has_no_poles(bundle: Bundle) -> bool:
-    """Return whether no factor of the numerator has a negative degree, on any lift."""
-    space, forms = bundle.space, (form for form, count in bundle.k_class.items() if count > 0)
-    return all(
-        sum(min(form[i] * d for i in block) for d, block in zip(beta, space.blocks)) >= 0
-        for form in forms
-        for beta in space.curve_generators
-    )
+def _with_low_powers(space: Space, summand: Summand) -> Summand:
+    r"""Write `\wedge^{r-1} E` as `E^* \otimes \det E`, which may spare a denominator."""
+    result = Summand((), summand.twist)
+    for part in summand.parts:
+        inner, zero = part.inner, (0,) * space.picard_rank
+        own, power = Summand((part,), zero), part.number * (part.kind == WEDGE)
+        if power and power + 1 == standard_bundles.rank(space, Summand(inner, zero)):
+            determinant = space.first_chern_class(
+                standard_bundles.k_class(space, Summand(inner, zero))
+            )
+            own = Summand(inner, zero).dual()._replace(twist=determinant)
+        result = result.tensor(own)
+    return result
 
 
 def presented(bundle: Bundle) -> Bundle | None:
-    """Return a convex bundle on generators that give the terms of `I`, if there are any."""
+    """Return a convex bundle on generators for which `I_0` is the period, if there are any."""
     space = bundle.space
     has_toric_factor = any(isinstance(factor, Toric) for factor in space.factors)
     if space.is_quotient and (bundle.is_split or not has_toric_factor):
-        return next(filter(_has_no_poles, map(bundle.presented_on, space.presentations())), None)
+        lower = tuple((_with_low_powers(space, s), copies) for s, copies in bundle.summands)
+        choices = (
+            Bundle(own, s) for own in space.presentations() for s in (bundle.summands, lower)
+        )
+        return next(filter(is_polynomial, choices), None)
     return bundle if bundle.is_split and not has_toric_factor else None
 
 
@@ -62,13 +73,12 @@ class Period:
         if isinstance(manifold, ZeroLocus):
             bundle = manifold.bundle
             self._lines = [s.twist[0] for s, m in bundle.summands if not s.parts for _ in range(m)]
-            rest = Bundle(bundle.space, tuple(own for own in bundle.summands if own[0].parts))
-            self._rest = None if rest.part(-1).summands else presented(rest)
-            if self._rest is None:
+            if not bundle.part(-1).is_split or not (convex := presented(bundle.part(1))):
                 raise NotImplementedError(
-                    f"the period of {bundle} has no formula here: its summands of higher rank must "
-                    "be convex, and free of poles in the Chern roots of S or of Q"
+                    f"the period of {bundle} has no formula here: the concave summands must be "
+                    "line bundles, and the others must put no factor into the denominator of I"
                 )
+            self._rest = Bundle(convex.space, tuple(own for own in convex.summands if own[0].parts))
         else:
             (charges,) = manifold.toric_data()[2]
             self._lines = [sum(charges), *(k for k in charges if k < 0)]

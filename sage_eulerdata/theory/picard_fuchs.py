@@ -6,7 +6,9 @@ It is the relation of least order among the terms of the period, and is confirme
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from functools import lru_cache
+from itertools import chain
 from math import prod
 
 from flint import fmpq, fmpq_mat, fmpq_poly, fmpz, fmpz_mat, nmod_mat
@@ -21,31 +23,28 @@ _FEWEST_TERMS, _MOST_TERMS = 20, 500
 _PRIME = 2**61 - 1
 
 
-def _equations(terms: list[fmpq], order: int, degree: int) -> fmpz_mat:
+def _equations(terms: list[int], order: int, degree: int) -> fmpz_mat:
     """Return a row for each power of `q`, and a column for each coefficient of the operator."""
-    rows = [
-        [
-            terms[n - i] * (n - i) ** j if i <= n else 0
-            for i in range(degree + 1)
-            for j in range(order + 1)
-        ]
-        for n in range(len(terms))
-    ]
-    return fmpq_mat(rows).numer_denom()[0]
+    zeros = [[0] * (order + 1)] * degree
+    derivatives = zeros + [[own * n**j for j in range(order + 1)] for n, own in enumerate(terms)]
+    windows = (derivatives[n : n + degree + 1][::-1] for n in range(len(terms)))
+    return fmpz_mat([list(chain(*own)) for own in windows])
 
 
 def _relation(terms: list[fmpq], order: int) -> Operator | None:
     """Return the operator of this order and the least degree, if enough terms are to spare."""
+    integers = list(map(int, fmpq_mat([terms]).numer_denom()[0].entries()))
+    residues = [own % _PRIME for own in integers]
 
     def exists(degree: int) -> bool:
-        system = _equations(terms, order, degree)
+        system = _equations(residues, order, degree)
         return bool(nmod_mat(system, _PRIME).rank() < system.ncols())
 
     highest = (len(terms) - SPARE_TERMS) // (order + 1) - 1
     if highest < 1 or not exists(highest):
         return None
-    degree = next(filter(exists, range(1, highest + 1)))
-    basis, count = _equations(terms, order, degree).nullspace()
+    degree = bisect_left(range(highest), True, lo=1, key=exists)
+    basis, count = _equations(integers, order, degree).nullspace()
     vector = [row[0] for row in basis.tolist()]
     if count != 1 or not vector[order]:
         return None
@@ -67,7 +66,7 @@ def _continued(operator: Operator, terms: list[fmpq], count: int) -> list[fmpq]:
 
 @lru_cache(maxsize=32)
 def picard_fuchs(manifold: Manifold, j_function: JFunction) -> Operator:
-    r"""Return the operator. For `r` concave line bundles it has the factor `\theta^r` on its right."""
+    r"""Return the operator. With `r` concave line bundles it has the right factor `\theta^r`."""
     period, count = Period(manifold, j_function), _FEWEST_TERMS
     # The ambient classes have at least this rank on the compact part, and may have a higher one.
     usual = max(manifold.dimension + 1 - 2 * period.concave_rank, 1)

@@ -6,7 +6,8 @@ In a frame, the potential of genus `k + 1` is `u^{2k} P_k`. In
     \exp \sum_{k \geq 1} C^k P_k \lambda^{2k} = \sum Y_k \lambda^{2k},
 
 each `Y_k` is a polynomial of weight at most `3k`, where `a, b, c, X` weigh 1, 2, 3, 1. With
-`m = 2k - 3 + \chi/24` and `\delta = \theta + a/2 - (k-1) X + X/12 - c_2/24`, the equation is linear:
+`m = 2k - 3 + \chi/24` and `\delta = \theta + a/2 - (k-1) X + X/12 - c_2/24`, it obeys
+linear equations:
 
     \partial_a Y_k = \frac12 ((\delta + a) \delta + m b) Y_{k-1},
     \partial_b Y_k = (m+1)\, \delta Y_{k-1},
@@ -85,7 +86,7 @@ class Recursion:
     def _delta(
         self, j: int, size: int, own: Polynomial, by_c: Polynomial, factor: Floats
     ) -> Floats:
-        r"""Return the coefficient of `b^j` in `\delta Y`, if `\partial_c Y` is ``factor * by_c``."""
+        r"""Return the term `b^j` of `\delta Y`, if `\partial_c Y` is ``factor * by_c``."""
         constants, total = self._constants[self.k], np.zeros((len(self.primes), size, size))
         if j < len(own):
             part, n = own[j], np.arange(own[j].shape[2] + 0.0)

@@ -152,7 +152,7 @@ class AnomalyProblem(ModularProblem):
         return invariants.values
 
     def _solution(self, genus: int, conditions: Floats, primes: Floats) -> Floats:
-        """Return the combination of the other rows that cancels the last. Spare columns check it."""
+        """Return the sum of the other rows that cancels the last. Spare columns check it."""
         count, solutions = conditions.shape[1] - 1, []
         for prime, own in zip(primes[:, 0], modulo(primes, conditions).astype(int)):
             echelon, rank = nmod_mat(own.T.tolist(), int(prime)).rref()

@@ -1,8 +1,8 @@
 r"""
-Genus 1 of the Calabi-Yau zero locus `Y` of an ample bundle, by Ciocan-Fontanine and Kim's wall-crossing.
+Genus 1 of the Calabi-Yau zero locus `Y` of an ample bundle, after Ciocan-Fontanine and Kim.
 
-Let `F_1` be the sum for the Euler class of the virtual bundle, and `I = I_0 (1 + g/z + \cdots)`. With
-the equivariant values `g(v)` at the `n` fixed points, and the bracket in the flat coordinates,
+Let `F_1` be the sum for the Euler class of the virtual bundle, and `I = I_0 (1 + g/z + \cdots)`.
+With the equivariant values `g(v)` at the `n` fixed points, and the bracket in flat coordinates,
 
     F_1(Y) = F_1 + [(\chi(Y) - n) \log I_0 + \int_Y g\, c_{\dim Y - 1} + \sum_v c_{v,1} g(v)] / 24.
 """

@@ -87,7 +87,7 @@ class _Cone:
         #: The power of each `y_i` and of `W` in `q^\beta`.
         self._exponents = np.column_stack([degrees[:, cone], -degrees.sum(axis=1)])
         c, *a = (fmpq_mat([weight, *rays[others].tolist()]) * basis.inv()).tolist()
-        constants = [*c, sum(c)]
+        constants = [*c, sum(c, fmpq())]
         self._constants = RationalTable(np.array(constants, object))
         self.denominator = self._volume * prod(int(own.p) for own in constants)
         self._slopes = [*zip(*a), tuple(sum(row) - 1 for row in a)], constants

@@ -28,8 +28,7 @@ from .problem import Expander, Problem
 
 def scaled(table: Table, factors: Floats | Integers, primes: Floats) -> Table:
     """Multiply by small integers or by residues, which broadcast against the values."""
-    factors = modulo(primes, np.broadcast_to(factors, (len(primes), *factors.shape[1:])))
-    return Table(table.classes, modulo(primes, table.values * factors))
+    return Table(table.classes, modulo(primes, table.values * modulo(primes, factors)))
 
 
 def residues_of(numbers: Sequence[Fraction], primes: Floats) -> Floats:

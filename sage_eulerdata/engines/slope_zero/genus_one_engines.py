@@ -71,7 +71,7 @@ class OperatorDiscriminant(_GenusOne):
     def problem(self, region: Region) -> ModularProblem:
         if reason := obstacle(self.manifold, self.request.j_function):
             raise NotImplementedError(
-                f"no engine has the genus 1 invariants of the zero locus of {self.manifold.bundle}: "
-                f"{reason}, so it has only genus 0 here"
+                "no engine has the genus 1 invariants of the zero locus of "
+                f"{self.manifold.bundle}: {reason}, so it has only genus 0 here"
             )
         return one_parameter_problem(self.manifold, region, self.request.j_function)

@@ -9,7 +9,7 @@ from flint import fmpq_poly
 
 from ...arithmetic.lattice import to_flint, to_sage
 from ...arithmetic.residues import RationalTable, primes_below
-from ...arithmetic.types import Floats
+from ...arithmetic.types import Floats, Integers
 from ...geometry.manifolds.zero_locus import ZeroLocus
 from ...geometry.selection import Region
 from ...runtime.features import POLYNOMIALS_IN_Z
@@ -32,7 +32,8 @@ class _Solutions:
             [t[0], t[1], pairing * t[2], to_flint(logarithm[d] / -12)] for d, t in enumerate(terms)
         ]
         self._table, self.largest_factor = RationalTable(np.array(rows, object)), last
-        self.classes = self.linear_classes = np.arange(last + 1)[:, None]
+        self.classes: Integers = np.arange(last + 1)[:, None]
+        self.linear_classes = self.classes
         self.bits = float(terms[-1][0].height_bits())
 
     def __call__(self, primes: Floats) -> Expansion:
@@ -47,6 +48,7 @@ def one_parameter_problem(
     """Return the problem of the Gopakumar-Vafa invariants of genus 0 and 1."""
     operator, (unit,) = picard_fuchs(manifold, j_function), region.curves.grading
     pairing, delta = manifold.intersection_numbers[0, 0, 0] * unit, discriminant(operator)
+    assert delta is not None
     own = _Solutions(operator, delta, pairing, region.degree // unit)
     return GenusOneProblem(
         manifold, region, lambda _: own, RationalTable(np.array([[[pairing]]])), (1,)

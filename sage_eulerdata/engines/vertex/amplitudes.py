@@ -3,7 +3,8 @@ The factors of a triangle and of an edge, at numbers `s = q^{1/2}` modulo primes
 
 With `\lambda, \mu, \nu` on its sides in order, a triangle gives
 
-    q^{\kappa(\nu)/2} s_\mu(q^\rho) \sum_\eta s_{\lambda/\eta}(q^{\mu^t+\rho}) s_{\nu^t/\eta}(q^{\mu+\rho}).
+    q^{\kappa(\nu)/2} s_\mu(q^\rho)
+        \sum_\eta s_{\lambda/\eta}(q^{\mu^t+\rho}) s_{\nu^t/\eta}(q^{\mu+\rho}).
 
 The first axis of every array is the *lane*: a prime, with one value of `s`.
 """
@@ -53,9 +54,9 @@ class Amplitudes:
 
     def _skew(self, size: int, inner: int, outer: int) -> Floats:
         r"""
-        Return `s_{\lambda/\eta}(q^{\mu+\rho})` by `\mu`, `\eta` and `\lambda`, which have these sizes.
+        Return `s_{\lambda/\eta}(q^{\mu+\rho})` by `\mu`, `\eta` and `\lambda` of these sizes.
 
-        Times its degree, it is the sum over the border strips of `\pm p_k s_{(\lambda - strip)/\eta}`.
+        Times its degree, it is the sum of `\pm p_k` times the same without a strip of length `k`.
         """
         counts = [len(partitions(n).listed) for n in (size, inner, outer)]
         if inner == outer:

@@ -1,8 +1,8 @@
 """
 The partition function `Z`, by gluing one triangle after another.
 
-A *state* is a sum over the partitions inside the glued part. Its key has the sizes of the partitions
-on the open edges and the curve class so far, and its array has an axis for each of those edges.
+A *state* is a sum over the partitions inside the glued part. Its key has the sizes of those on the
+open edges and the curve class so far, and its array has an axis for each of those edges.
 """
 
 from __future__ import annotations

@@ -1,4 +1,4 @@
-"""The thirteen smooth threefolds in weighted projective spaces, and what is known of their curves."""
+"""The thirteen smooth threefolds in weighted projective spaces, and bounds for their curves."""
 
 from __future__ import annotations
 

@@ -120,7 +120,7 @@ class ToricThreefold(Triangulated):
     def on_a_side(self, classes: Sequence[CurveClass]) -> Flags:
         """Return for each class whether it lies over one side of the diagram."""
         degrees = np.array(classes, np.int64).reshape(-1, self.picard_rank) @ np.array(self.charges)
-        return np.array([~degrees[:, own].any(axis=1) for own in self._off_sides]).any(axis=0)
+        return np.asarray(np.any([~degrees[:, own].any(axis=1) for own in self._off_sides], axis=0))
 
     @property
     def euler_characteristic(self) -> int:
