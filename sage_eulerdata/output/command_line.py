@@ -13,7 +13,7 @@ from typing import NoReturn
 
 from ..calabi_yau.manifold import CalabiYau
 from ..engines.request import ALGORITHMS
-from ..runtime.arguments import shown, warn
+from ..runtime.arguments import is_all, shown, warn
 from ..runtime.limits import set_limits
 from ..targets.bundles import ConcavexBundle
 from ..targets.target import Target
@@ -29,6 +29,7 @@ _NOT_FOR_PERIODS = (
     "--class",
     "--insertions",
     "--genus",
+    "--instanton",
     "--grading",
     "--algorithm",
     "--jobs",
@@ -60,14 +61,16 @@ def _grading(text: str) -> list[int | str]:
     return _items(re.findall(r"[^\s,()\[\]]+", text))
 
 
-def _genus(text: str) -> int | list[int]:
+def _genus(text: str) -> int | list[int] | str:
+    if is_all(text):
+        return text
     if _INTEGER.match(text):
         return int(text)
     genera: list[int] = []
     for word in text.split(","):
         span = re.fullmatch(r"\s*(\d{1,4})(?:\s*(?:-|\.\.)\s*(\d{1,4}))?\s*", word)
         if not span or not (own := range(int(span[1]), int(span[2] or span[1]) + 1)):
-            raise argparse.ArgumentTypeError(f"{shown(text)} is no genus such as 2, 0-3 or 1,3")
+            raise argparse.ArgumentTypeError(f"{shown(text)} is no genus such as 2, 0-3 or all")
         genera += own
     return genera
 
@@ -88,7 +91,8 @@ def _parser() -> _Parser:
     )
     add("bundle", nargs="*", help='summands such as "O(5)", "O(2) + O(-2)", -K or 3,3')
     add("-d", "--degree", type=int, default=5, help="the highest degree (default: 5)")
-    add("-g", "--genus", type=_genus, metavar="G", help="such as 2, 0-3 or 1,3 (default: 0)")
+    add("-g", "--genus", type=_genus, metavar="G", help="such as 2, 0-3, 1,3 or all (default: 0)")
+    add("--instanton", action="store_true", default=None, help="print only the n_d")
     add(
         "--class",
         metavar="NAME",
@@ -169,14 +173,26 @@ def _table(options: argparse.Namespace) -> InvariantTable:
     genus = 0 if options.genus is None else options.genus
     with workers(jobs) if jobs > 1 else nullcontext() as executor:
         run = Run(options.algorithm, executor, options.checkpoint)
-        return table_of(items, False, options.degree, insertions, options.grading, run, genus)
+        return table_of(
+            items,
+            False,
+            options.degree,
+            insertions,
+            options.grading,
+            run,
+            genus,
+            bool(options.instanton),
+        )
 
 
 def _in_shell_terms(message: object) -> str:
     """Return a message on one line, with its advice in terms of the options."""
     # Advice is given deep in the package, where nothing knows that the caller is a shell.
     text = re.sub(r'(?:the Chern polynomial, )?the class "chern"', "--class chern", str(message))
-    text = text.replace("use insertions", "use --insertions").replace(", or pass formal=True", "")
+    text = text.replace("use insertions", "use --insertions")
+    text = re.sub(r", or pass formal=True(?: to Euler data)?", "", text)
+    text = text.replace('genus="all"', "--genus all")
+    text = re.sub(r"genus=range\((\d+)\)", lambda own: f"--genus 0-{int(own[1]) - 1}", text)
     text = re.sub(r'insertions=\[("[^"]*")\]', r"--insertions \1", text)
     return " ".join(text.split())
 

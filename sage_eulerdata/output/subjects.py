@@ -10,12 +10,14 @@ from typing import NamedTuple
 
 from sage.misc.latex import latex
 
-from ..arithmetic.types import Json, Key, Scalar, VectorLike
+from ..arithmetic.types import Genera, Json, Key, Scalar, VectorLike
 from ..calabi_yau.manifold import CalabiYau
 from ..classes.multiplicative import MultiplicativeClass
 from ..engines.request import ALGORITHMS, LINEAR_SYSTEM
 from ..euler_data.euler_data import EulerData
 from ..geometry.bundle import Bundle
+from ..geometry.manifolds.manifold import Manifold
+from ..geometry.manifolds.recognition import manifold_of
 from ..geometry.manifolds.zero_locus import ZeroLocus
 from ..geometry.selection import Selection
 from ..geometry.space import Space
@@ -50,6 +52,12 @@ class Subject(ABC):
     #: What names it in JSON.
     record: dict[str, Json]
     multiplicative_class = MultiplicativeClass.euler()
+    #: The Calabi-Yau manifold whose invariants the numbers are, if there is one.
+    geometry: Manifold | None = None
+
+    def genera(self, genus: Genera, selection: Selection, run: Run) -> Genera:
+        """Spell out ``"all"``."""
+        return genus
 
     def has_instantons(self, genus: int) -> bool:
         return False
@@ -76,6 +84,10 @@ class OfEulerData(Subject):
         self.space, self.picard_rank = bundle.space, bundle.space.picard_rank
         self.multiplicative_class = b = data.multiplicative_class()
         self.record = {"base": bundle.space.text(), "bundle": bundle.text(), "class": str(b)}
+        self.geometry = manifold_of(bundle) if b._as_graded.is_euler else None
+
+    def genera(self, genus: Genera, selection: Selection, run: Run) -> Genera:
+        return self.data._genera(genus, selection, *run[1:])
 
     def has_instantons(self, genus: int) -> bool:
         return self.data._numbers.has_covers(genus)
@@ -99,9 +111,13 @@ class OfManifold(Subject):
     def __init__(self, manifold: CalabiYau) -> None:
         own, self.manifold, self.label = manifold._as_manifold, manifold, cell_of(manifold)
         self.space = own.bundle.space if isinstance(own, ZeroLocus) else None
+        self.geometry = own
         self.picard_rank, self.record = own.picard_rank, {"manifold": str(manifold)}
         if self.space is None:  # without these, its classes would mean nothing to a reader
             self.record |= {"points": own.toric_data()[0], "charges": own.toric_data()[2]}
+
+    def genera(self, genus: Genera, selection: Selection, run: Run) -> Genera:
+        return self.manifold._genera(genus, selection, *run[1:])
 
     def has_instantons(self, genus: int) -> bool:
         return not genus or self.manifold.dimension() == 3

@@ -10,7 +10,7 @@ from ..arithmetic.types import CurveClass, Genera, Json, Key, VectorLike
 from ..classes.multiplicative import MultiplicativeClass
 from ..euler_data.euler_data import EulerData
 from ..geometry.class_names import numbered
-from ..runtime.arguments import for_each_genus, genera, is_sequence
+from ..runtime.arguments import flag, for_each_genus, genera, is_all, is_sequence
 from ..runtime.interrupts import guarded
 from ..runtime.progress import steps
 from ..targets.bundles import ConcavexBundle
@@ -48,6 +48,7 @@ def invariant_table(
     algorithm: str | None = None,
     insertions: Insertions = (),
     genus: Genera = 0,
+    instanton: bool = False,
     grading: VectorLike | None = None,
     executor: Executor | None = None,
     checkpoint: str | Path | None = None,
@@ -62,8 +63,9 @@ def invariant_table(
       per bundle as in Table 5-1 of the paper
     - ``degree`` -- the highest degree
     - ``multiplicative_class`` -- the class for the bundles (default: the Euler class)
-    - ``genus`` -- a genus, or a list for a column `K^g_d` for each; in positive genus only a local
-      Calabi-Yau threefold has `n_d`
+    - ``genus`` -- a genus, or a list for a column `K^g_d` for each; in positive genus only a
+      Calabi-Yau threefold has `n_d`. With ``"all"``, the `n_d` of every genus that has a curve
+    - ``instanton`` -- show only the `n_d`
 
     The other arguments are those of :meth:`~sage_eulerdata.EulerData.intersection_numbers`.
 
@@ -87,6 +89,13 @@ def invariant_table(
         1      3    1/4      3      0
         2  -45/8   -3/8     -6      0
         3  244/9  -23/3     27    -10
+        sage: invariant_table(CalabiYau("local P2"), 4, genus="all")
+        d  n^0_d  n^1_d  n^2_d  n^3_d
+        -  -----  -----  -----  -----
+        1      3      0      0      0
+        2     -6      0      0      0
+        3     27    -10      0      0
+        4   -192    231   -102     15
         sage: invariant_table(ConcavexBundle("P1 x P1", "K"), 3)
         K_d: d1 \ d2      0   1     2      3
         ------------  -----  --  ----  -----
@@ -103,7 +112,8 @@ def invariant_table(
                    3   0
     """
     items, run = subjects_of(data, multiplicative_class), Run(algorithm, executor, checkpoint)
-    return table_of(items, not is_one(data), degree, insertions, grading, run, genus)
+    only_counts = flag(instanton, "instanton")
+    return table_of(items, not is_one(data), degree, insertions, grading, run, genus, only_counts)
 
 
 def table_of(
@@ -114,14 +124,19 @@ def table_of(
     grading: VectorLike | None,
     run: Run,
     genus: Genera,
+    only_counts: bool,
 ) -> InvariantTable:
     """Return a table with a row for each subject, or else for each class of the only one."""
-    rank, genus = items[0].picard_rank, genera(genus) if is_sequence(genus) else genera(genus)[0]
-    has_instantons = all(own.has_instantons(g) for own in items for g in genera(genus))
+    rank = items[0].picard_rank
     if any(own.picard_rank != rank for own in items):
         raise ValueError("the targets of one table must have the same Picard rank")
     if run.checkpoint is not None and items[1:]:
         raise ValueError("a checkpoint holds one bundle; make a table for each")
+    if is_all(genus):
+        ranges = (genera(own.genera(genus, own.listing(degree, grading), run)) for own in items)
+        genus, only_counts = max(ranges, key=len), True
+    genus = genera(genus) if is_sequence(genus) else genera(genus)[0]
+    has_instantons = all(own.has_instantons(g) for own in items for g in genera(genus))
     cells: list[dict[str, dict[Key, Cell]]] = []
     records: list[Json] = []
     for item in items:
@@ -131,8 +146,10 @@ def table_of(
             record |= {"insertions": list(map(str, met))} if met else {}
         record |= {"genus": genus} if genus else {}
         asks = {"K": partial(item.numbers, selection, met, run, None, True)}
-        if has_instantons:
-            again = run._replace(checkpoint=None)
+        if only_counts:
+            asks = {"n": partial(item.numbers, selection, met, run, False, True)}
+        elif has_instantons:  # in positive genus, these need the lower genera too
+            again = run if any(genera(genus)) else run._replace(checkpoint=None)
             asks["n"] = partial(item.numbers, selection, met, again, False, False)
         columns = {}
         for letter, ask in asks.items():
