@@ -45,8 +45,9 @@ class Hypergeometric:
 
     EXAMPLES::
 
-        sage: from sage_eulerdata.geometry.manifolds.hypergeometric import Hypergeometric
-        sage: quintic = Hypergeometric((5,))
+        sage: from sage_eulerdata import CalabiYau
+        sage: from sage_eulerdata.geometry.manifolds.hypergeometric import hypergeometric
+        sage: quintic = hypergeometric(CalabiYau("P^5[5,1]")._as_manifold)
         sage: quintic.kappa, quintic.c_2, quintic.chi, quintic.scale, quintic.reach
         (5, 50, -200, 3125, 53)
     """
