@@ -197,7 +197,14 @@ OWN_CLOCK: list[float] = []
 
 def ours(name: str, *numbers: int | str) -> Work:
     """A computation of this package."""
-    from sage_eulerdata import ConcavexBundle, EulerData, MultiplicativeClass, StableMaps, Target
+    from sage_eulerdata import (
+        CalabiYau,
+        ConcavexBundle,
+        EulerData,
+        MultiplicativeClass,
+        StableMaps,
+        Target,
+    )
 
     # isort: split
     from sage.combinat.permutation import Permutation
@@ -240,6 +247,14 @@ def ours(name: str, *numbers: int | str) -> Work:
             .instanton_numbers(degree, executor=executor)
             .items()
         )
+
+    def in_genera(manifold: str, degree: int, genus: range | str) -> Results:
+        found = CalabiYau(manifold).gopakumar_vafa(degree, genus=genus)
+        return (((g, beta), n) for g, own in found.items() for beta, n in own.items())
+
+    def genus_one(target: str, bundle: str, degree: int, algorithm: str | None = None) -> Results:
+        own = EulerData(ConcavexBundle(target, bundle))
+        return own.instanton_numbers(degree, genus=1, algorithm=algorithm).items()
 
     def parallel_bicubic(degree: int, jobs: int) -> Results:
         with ProcessPoolExecutor(jobs, get_context("fork")) as pool:
@@ -316,6 +331,10 @@ def ours(name: str, *numbers: int | str) -> Work:
         "grassmannian_curves": lambda d: meeting("Gr(2,4)", d, ("sigma[2]", 4 * d + 1)),
         "severi": lambda g, d: meeting("P2", d, ("pt", 3 * d + g - 1), genus=g),
         "elliptic": lambda d: meeting("Gr(2,4)", d, ("pt", 4 * d // 3), genus=1),
+        "quintic_genera": lambda g, degree: in_genera("quintic", degree, range(g + 1)),
+        "all_genera": lambda surface, degree: in_genera(f"local {surface}", degree, "all"),
+        "genus_one": genus_one,
+        "vertex": lambda g, degree: data(2, -3).instanton_numbers(degree, genus="all")[g].items(),
         "local_plane": lambda g, degree: data(2, -3).instanton_numbers(degree, genus=g).items(),
         "products": products,
         "flag_products": flag_products,

@@ -11,7 +11,7 @@ from operator import mul
 from . import measurement, published
 from .cases import SCANNED, TABLE_5_1, parsed
 from .comparison import Check
-from .formulas import bicubic, classical, cycles, monk, one_parameter, severi, tree_sum
+from .formulas import bicubic, classical, cycles, monk, one_parameter, severi, tree_sum, vertex
 from .values import Key, Values
 
 _SPACES = {"P4": ((1, 5),), "P1xP1": ((1, 2),) * 2, "P1xP2": ((1, 2), (1, 3)), "Gr(2,4)": ((2, 4),)}
@@ -102,6 +102,11 @@ def _scan(count: int) -> Values:
     return values
 
 
+def _elliptic_on_quintic(degree: int) -> Values:
+    found = measurement.run_once(f"genus_one:P4:O(5):{degree}:localization").values
+    return {(1, *d): n for d, n in found.items()}
+
+
 def _table() -> Check:
     rows = {k: published.find("values", "chern", n=4, bundle=[k]) for k in TABLE_5_1}
     values = {(k, d, (k - 5) * d): v for k, row in rows.items() for (d,), v in row.values.items()}
@@ -186,7 +191,19 @@ def checks_of(case: str) -> list[Check]:
             count = partial(cycles.elliptic_curves_through_points, 2, 4, d)
             return [_number("the sum over cycles", count, is_modular=True)]
         case ("local_plane", g, degree):
-            return [_published(published.local_plane(g, degree))]
+            known = _published(published.local_plane(g, degree))
+            return (
+                [known] if degree <= 10 else [known, _engine("the vertex", f"vertex:{g}:{degree}")]
+            )
+        case ("all_genera", surface, degree):
+            expected = partial(vertex.free_energy, surface, degree)
+            summary = partial(vertex.from_invariants, degree)
+            return [Check("the free energy", expected, is_modular=True, summary=summary)]
+        case ("genus_one", *_):
+            return [_engine("wall-crossing", f"{case}:localization")]
+        case ("quintic_genera", g, degree):
+            lowest = Check("wall-crossing", partial(_elliptic_on_quintic, degree), is_partial=True)
+            return [_published(published.quintic(g, degree)), lowest]
         case ("instantons", "OG(5,10)", "O(1)^6+O(2)", degree):
             periods = partial(one_parameter.spinor_threefold, degree)
             return [_of_periods(periods)]

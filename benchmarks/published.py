@@ -81,6 +81,16 @@ def local_plane(genus: int, degree: int) -> Known:
     return Known("the topological vertex; Coates and Iritani", values)
 
 
+def quintic(genus: int, degree: int) -> Known:
+    """Return the Gopakumar-Vafa invariants that are at hand, with the genus first in each key."""
+    rows = json.loads((DATA / "known_threefolds.json").read_text())["invariants"]
+    found = (
+        own for row in rows if row["geometry"].get("bundle") == "O(5)" for own in row["values"]
+    )
+    values = {(g, d): int(n) for (d,), g, n in found if g <= genus and d <= degree}
+    return Known("I-Halder/Topological-Strings-on-Quintic", values)
+
+
 def find(file: str, kind: str, **fields: object) -> Known:
     """Return the one entry of ``known_{file}.json`` with these fields."""
     entries = json.loads((DATA / f"known_{file}.json").read_text())[kind]

@@ -25,8 +25,8 @@ OURS, PEER = "threefold:12:5", "cygv:12:5"
 def test_every_value_of_every_row_has_a_check(row):
     own = checks_of(row.case)
     assert own and checks_of(row.reference)
-    # The published values of local P^2 end in degree 15.
-    is_published = row.case == "flag_cubics" or row.case.startswith("local_plane")
+    # No second method reaches the quintic's high genera.
+    is_published = row.case in ("flag_cubics", "local_plane:5:10", "quintic_genera:53:25")
     assert row.shared is Shared.ALL or is_published or not all(c.is_partial for c in own)
 
 
@@ -150,6 +150,10 @@ def test_long_values_survive_the_pipe():
         "local_curve:4",
         "products:Gr(2,5)",
         "flag_products:4",
+        "all_genera:P2:6",
+        "all_genera:P1xP1:6",
+        "quintic_genera:3:5",
+        "genus_one:P2xP2:O(3,3):4",
     ],
 )
 def test_a_small_case_passes_its_checks_and_a_changed_one_fails(case):
