@@ -10,7 +10,7 @@ from samples import DATA, in_algebra, mostly_nonzero, seeded
 
 from sage_eulerdata import CalabiYau, ConcavexBundle, EulerData, Target
 from sage_eulerdata.engines.anomaly import problem as anomaly
-from sage_eulerdata.engines.slope_zero import genus_one_engines, hypersurfaces
+from sage_eulerdata.engines.slope_zero import discriminant, genus_one_engines, hypersurfaces
 from sage_eulerdata.geometry.manifolds.hypergeometric import Hypergeometric, hypergeometric
 from sage_eulerdata.invariants import table
 from sage_eulerdata.invariants.table import (
@@ -260,3 +260,15 @@ def test_the_covers_of_an_elliptic_curve():
         3: QQ("4/3"),
         4: QQ("7/4"),
     }
+
+
+def test_the_ramification_of_the_coordinates_matters():
+    # The class (0, 0, 0, 1) has 22 rational curves, and the surface in the other class is a plane.
+    def ask(degree):
+        return CalabiYau("X_22(2,2,2,5,11)").gopakumar_vafa(degree, genus=1)
+
+    assert list(ask(3).values()) == [-10] and len(ask(6)) > 10
+    with patch.object(discriminant, "ramification", lambda manifold, degrees: {}):
+        assert ask(1) == {(0, 0, 0, 1): 1}
+        with pytest.raises(ArithmeticError, match="no integer"):
+            ask(2)

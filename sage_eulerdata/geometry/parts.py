@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arithmetic.keys import KeySet, keys_of
+from ..arithmetic.keys import KeySet, groups_of, keys_of
 from ..arithmetic.types import CurveClass, Flags, Integers
 from ..runtime import limits
 from ..runtime.progress import steps
@@ -124,3 +124,13 @@ def closure(curves: Curves, classes: Integers) -> Integers:
     for step in keys_of(curves.matrix):
         is_top &= index.find(keys + step) < 0
     return below_any(curves, classes[is_top])
+
+
+def below_in_orthant(tops: Integers) -> Integers:
+    """Return the vectors without a negative entry that lie below one of some, by their sums."""
+    sums, units, layers = tops.sum(axis=1), np.eye(tops.shape[1], dtype=int), [tops[:0]]
+    for total in range(sums.max(), -1, -1):
+        rows, columns = np.nonzero(layers[-1])
+        layer = np.vstack([layers[-1][rows] - units[columns], tops[sums == total]])
+        layers.append(layer[groups_of(keys_of(layer)).representatives])
+    return np.vstack(layers[::-1])

@@ -72,7 +72,15 @@ class Reflexive:
     @cached_property
     def rays(self) -> list[Form]:
         """The lattice points on two facets or more: their divisors meet the hypersurface."""
-        return [point for point in lattice_points(self._hull) if len(self.facets_at(point)) > 1]
+        return [point for point, count in self._facet_counts.items() if count > 1]
+
+    @property
+    def inside_facets(self) -> list[Form]:
+        return [point for point, count in self._facet_counts.items() if count == 1]
+
+    @cached_property
+    def _facet_counts(self) -> dict[Form, int]:
+        return {point: len(self.facets_at(point)) for point in lattice_points(self._hull)}
 
     def components(self, *points: Form) -> int:
         """Return the length of the edge that is dual to their face, or 1 if that is no edge."""

@@ -10,6 +10,9 @@ torus weight parts those among the maximal cones. In a cone with the rays `v_i`,
 the cone adds its volume times `-\log W`, in the coordinates
 `q^\beta = W^{-k} \prod_j \epsilon_j^{D_j \cdot \beta} \prod_i y_i^{D_i \cdot \beta}`.
 That is a change to flat coordinates, as for the mirror map.
+
+Where the `q` are ramified, the Jacobian in `F_1` has a zero `R` that is no singularity. To cancel
+it, the discriminant is divided by `R^6`.
 """
 
 from __future__ import annotations
@@ -20,26 +23,18 @@ from math import gcd, prod
 import numpy as np
 from flint import fmpq, fmpq_mat
 
-from ...arithmetic.keys import KeySet, groups_of, keys_of
+from ...arithmetic.keys import KeySet, keys_of
 from ...arithmetic.residues import RationalTable, factorials, geometric, inverses, modulo
 from ...arithmetic.types import Floats, Integers
 from ...geometry.curves import Curves
 from ...geometry.manifolds.hypersurface import Hypersurface
+from ...geometry.manifolds.ramification import ramification
+from ...geometry.parts import below_in_orthant
 from ...geometry.selection import Region
 from ...geometry.triangulations import Simplex
 from ..interface import Table
 from .formulas import Expansion, Flat
 from .problem import Expander, Problem
-
-
-def _below(tops: Integers) -> Integers:
-    """Return the vectors without a negative entry that lie below one of some, by their sums."""
-    sums, units, layers = tops.sum(axis=1), np.eye(tops.shape[1], dtype=int), [tops[:0]]
-    for total in range(sums.max(), -1, -1):
-        rows, columns = np.nonzero(layers[-1])
-        layer = np.vstack([layers[-1][rows] - units[columns], tops[sums == total]])
-        layers.append(layer[groups_of(keys_of(layer)).representatives])
-    return np.vstack(layers[::-1])
 
 
 class _Logarithms:
@@ -106,7 +101,7 @@ class _Cone:
             return _Logarithms(slopes, factors, forms, region)
 
         orthant = Curves.of_rows(np.eye(rank, dtype=int), (1,) * rank)
-        return Problem(Region.of(orthant, _below(self._tops)), expander, Flat(), [])
+        return Problem(Region.of(orthant, below_in_orthant(self._tops)), expander, Flat(), [])
 
     def terms(self, primes: Floats) -> Floats:
         """Return the coefficients by prime and row."""
@@ -138,9 +133,13 @@ class Discriminant:
         self._cones = [cone for cone in cones if cone.problem]
         self.problems = [cone.problem for cone in self._cones if cone.problem]
         self.denominator = prod(cone.denominator for cone in self._cones)
+        terms = ramification(manifold, degrees[has_term])
+        self._ramified = list(terms)
+        self._of_ramification = RationalTable(np.array([0, *terms.values()], object))
 
     def __call__(self, primes: Floats) -> Table:
         total = np.zeros((len(primes), len(self._classes)))
+        total[:, self._ramified] = -6 * self._of_ramification.modulo(primes)[:, 1:]
         for cone in self._cones:
             total[:, cone.rows] += cone.terms(primes)
         total = modulo(primes, total)
