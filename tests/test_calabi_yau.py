@@ -329,7 +329,7 @@ def test_saving_checkpoints_and_executors(name, tmp_path, monkeypatch):
         ("P(1,1,1,6,9)", {"degree": 2, "classes": [(1, 0)]}, TypeError, "either"),
         ("P(1,1,1,6,9)", {"degree": (1, 2)}, TypeError, "pass classes="),
         ("P(1,1,1,6,9)", {"degree": 0}, ValueError, "at least 1"),
-        ("P(1,1,1,6,9)", {"degree": 2, "genus": 2}, NotImplementedError, "genus 0 and 1"),
+        ("P(1,1,1,6,9)", {"degree": 2, "genus": 2}, NotImplementedError, "highest genus here is 1"),
         ("P(1,1,1,6,9)", {"degree": 2, "grading": (1, 0)}, ValueError, "not positive"),
         ("P(1,1,1,6,9)", {"degree": 2, "grading": (1, 1, 1)}, ValueError, "2 entries, or 6"),
         ("P(1,1,1,6,9)", {"classes": [(2, -1)]}, ValueError, "not the class of a curve"),

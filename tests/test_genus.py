@@ -221,7 +221,7 @@ def test_tangency_in_genus_one():
 )
 @pytest.mark.parametrize("bundle", ["O(6) on P4", "O(2) + O(-2) on P3", "O(3) on Q4"])
 def test_other_zero_loci_have_no_numbers_in_positive_genus(bundle, ask):
-    with pytest.raises(NotImplementedError, match="Euler class of a convex bundle does not give"):
+    with pytest.raises(NotImplementedError, match="of a convex bundle does not give|only genus 0"):
         ask(ConcavexBundle(bundle))
 
 

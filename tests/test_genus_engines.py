@@ -146,7 +146,7 @@ def test_the_thirteen_are_recognized_in_other_forms(other, name):
 
 def test_a_free_quotient_is_none_of_the_thirteen():
     points = [(-5, 1, 2, 3), (0, 0, 0, 1), (0, 0, 1, 0), (0, 1, 0, 0), (5, -2, -3, -4)]
-    with pytest.raises(NotImplementedError, match="genus 0 and 1"):
+    with pytest.raises(NotImplementedError, match="highest genus here is 1"):
         CalabiYau.from_polytope(points).gopakumar_vafa(2, genus=2)
 
 

@@ -134,8 +134,8 @@ class Counts:
         manifold, excess = self.manifold, 0 if genus else self.manifold.dimension - 3
         if excess < 0:
             raise ValueError(
-                f"a {manifold.kind} has no such invariants: its spaces of rational curves have a "
-                "negative virtual dimension"
+                f"a {manifold.kind} has no such invariants in genus 0: its spaces of rational "
+                "curves have a negative virtual dimension"
             )
         if isinstance(manifold, ZeroLocus):
             classes = read_insertions(manifold.bundle.space, given)

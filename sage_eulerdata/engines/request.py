@@ -74,6 +74,8 @@ class Request:
     chosen: Pairs | None = None
     #: The class of the only engine that may answer.
     engine: type | None = None
+    #: Whether it stands for every genus in messages.
+    is_for_all_genera: bool = False
     #: Answers another request, for an engine that builds on its numbers.
     ask: Callable[[Request], Numbers] | None = None
 
@@ -261,6 +263,7 @@ class Request:
     def text(self) -> str:
         """Return the request as the subject of a message."""
         genus = f"genus {self.genus} and " if self.genus else ""
+        genus = "every genus and " if self.is_for_all_genera else genus
         return f"{genus}{self.selection.text()} on {self.geometry.text()}"
 
 

@@ -10,7 +10,7 @@ from math import log, prod
 from ..arithmetic.covers import with_covers, without_covers
 from ..arithmetic.lattice import times
 from ..arithmetic.types import CurveClass, Scalar
-from ..engines.interface import ModularEngine
+from ..engines.interface import GenusEngine, ModularEngine
 from ..engines.request import MIRROR, Numbers, Request
 from ..geometry.columns import Column, Columns
 from ..geometry.integrand import Integrand
@@ -111,6 +111,10 @@ def _refuse_if_hopeless(request: Request, cache: Cache, engine: AnEngine | None)
     if cache.workspaces or selection.degree <= 2 * cache.reach(request, subjects):
         return
 
+    if isinstance(engine, GenusEngine) and request.genus == 1 and not request.is_for_all_genera:
+        # Genus 0 costs less, and shows its growth sooner.
+        rational = replace(request, genus=0, engine=None)
+        _refuse_if_hopeless(rational, cache, driver.choose(rational, cache))
     if request.genus and engine:  # in a lower degree, another engine might pay
         request = replace(request, engine=type(engine))
     counts: list[tuple[int, int]] = []

@@ -7,22 +7,32 @@ from dataclasses import replace
 from ..engines.request import MIRROR, Request
 from ..geometry.integrand import Integrand
 from ..geometry.manifolds.hypergeometric import hypergeometric
+from ..geometry.manifolds.manifold import Manifold
 from ..geometry.manifolds.zero_locus import ZeroLocus
 from ..geometry.space import Space
 from ..theory.periods import presented
 from .table import has_formula
 
-_OF_THE_EULER_CLASS = (
-    "in positive genus the Euler class of a convex bundle does not give them, since U_d is only a "
-    "virtual bundle"
-)
+
+def _why_not_genus_one(manifold: Manifold) -> str:
+    if not manifold.is_compact:
+        return "a total space needs a toric diagram, or a bundle without a convex summand"
+    if isinstance(manifold, ZeroLocus) and not presented(manifold.bundle):
+        return "no formula gives the period of this bundle"
+    if manifold.dimension != 3:
+        return "outside dimension 3, genus 1 needs an ample bundle on a smooth space"
+    return (
+        "genus 1 needs an ample bundle on a smooth space, the hypersurface of a reflexive "
+        "polytope, or that hodge_numbers() proves h11 = 1, and none of that holds"
+    )
 
 
 def _what_is_known(request: Request) -> str:
     manifold = request.manifold
     if manifold is None:
         return (
-            f"{_OF_THE_EULER_CLASS}, and the other formulas need a Calabi-Yau manifold; concave "
+            "in positive genus the Euler class of a convex bundle does not give them, since U_d is "
+            "only a virtual bundle, and the other formulas need a Calabi-Yau manifold; concave "
             "bundles and invertible classes are available, but are other invariants"
         )
     if has_formula(replace(request, integrands=(Integrand(),))):
@@ -34,16 +44,10 @@ def _what_is_known(request: Request) -> str:
         return f"the known boundary conditions fix them only up to genus {own.reach}"
     if has_formula(replace(plain, genus=1)):
         return (
-            "it has genus 0 and 1 here; higher ones are known for toric threefolds, and for the "
-            "thirteen smooth threefolds in weighted projective spaces"
+            "its highest genus here is 1; higher ones are known for toric threefolds, and for the "
+            "thirteen smooth threefolds that are given in weighted projective spaces"
         )
-    if isinstance(manifold, ZeroLocus) and manifold.is_compact and not presented(manifold.bundle):
-        return "it has only genus 0 here, because no formula gives the period of this bundle"
-    return (
-        f"it has only genus 0 here, because {_OF_THE_EULER_CLASS}; genus 1 is known for an ample "
-        "bundle on a smooth space, and for a compact threefold that has h11 = 1 or is the "
-        "hypersurface of a reflexive polytope"
-    )
+    return f"it has only genus 0 here: {_why_not_genus_one(manifold)}"
 
 
 def require_engine(request: Request) -> None:

@@ -70,7 +70,7 @@ def has_formula(request: Request) -> bool:
 
 def with_all_genera(request: Request) -> Request:
     """Return a request for the same classes whose run has every genus that they have curves in."""
-    request = replace(request, algorithm=MIRROR, without_covers=True)
+    request = replace(request, algorithm=MIRROR, without_covers=True, is_for_all_genera=True)
     if isinstance(request.manifold, ToricThreefold):
         return replace(request, genus=1, engine=Vertex)
     if not (own := hypergeometric(request.manifold)):

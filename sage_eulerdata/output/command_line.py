@@ -9,6 +9,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 from contextlib import nullcontext, suppress
+from functools import cache, partial
 from typing import NoReturn
 
 from ..calabi_yau.manifold import CalabiYau
@@ -153,9 +154,9 @@ def _table(options: argparse.Namespace) -> InvariantTable:
     if options.period or (isinstance(geometry, Target) and options.insertions is None):
         assert not isinstance(geometry, CalabiYau)
         for name in (name for name in _NOT_FOR_PERIODS if getattr(options, name[2:]) is not None):
-            raise ValueError(
-                f"{'--period' if options.period else 'a target alone'} takes no {name}"
-            )
+            if options.period:
+                raise ValueError(f"--period takes no {name}")
+            raise ValueError(f"a target alone takes no {name}; add a bundle such as -K")
         if not options.period:
             warn("without a bundle or --insertions, this is the quantum period of the target")
         return period_table(geometry, options.degree)
@@ -207,9 +208,8 @@ def _run(arguments: Sequence[str] | None) -> None:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("always", UserWarning)
-            warnings.showwarning = lambda text, *_: print(
-                f"note: {_in_shell_terms(text)}", file=sys.stderr
-            )
+            once = cache(partial(print, file=sys.stderr))  # each genus may give the same note
+            warnings.showwarning = lambda text, *_: once(f"note: {_in_shell_terms(text)}")
             print(_table(options).export(options.format), flush=True)
     finally:
         set_limits(**previous)

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..arithmetic.keys import KeySet, keys_of
 from ..arithmetic.types import Integers
+from ..runtime import limits
 
 _MOST_INNER_MONOMIALS = 64
 
@@ -17,6 +18,7 @@ class Splittings:
     """Vectors from 0 on, by degree, with all the ways in which each is a sum of two of them."""
 
     def __init__(self, vectors: Integers, grading: Sequence[int]) -> None:
+        limits.require("the pairs of so many classes", operations=len(vectors) ** 2)
         self.vectors = vectors[np.argsort(vectors @ np.array(grading, int), kind="stable")]
         self.degrees = self.vectors @ np.array(grading, int)
         keys = keys_of(self.vectors)

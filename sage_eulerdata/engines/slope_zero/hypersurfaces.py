@@ -101,10 +101,10 @@ def hypersurface_problem(manifold: Hypersurface, region: Region, ask: Ask) -> Pr
     def with_series(given: Callable[[Floats], Table]) -> Callable[[Region], Expander]:
         return lambda own: WithGiven(expander(own), given)
 
+    discriminant = Discriminant(manifold, region)  # first, since it may be refused
     if part := _invisible_part(region, anticanonical):
         numbers = partial(_table, *_over_faces(manifold, part, ask))
         faces = Problem(part, with_series(numbers), FromFlat(), forms)
-    discriminant = Discriminant(manifold, region)
     given, parts = (
         _Given(discriminant, faces, region),
         [*discriminant.problems, *filter(None, [faces])],
