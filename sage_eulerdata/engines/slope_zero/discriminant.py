@@ -18,6 +18,7 @@ it, the discriminant is divided by `R^6`.
 from __future__ import annotations
 
 import random
+from collections.abc import Sequence
 from math import gcd, prod
 
 import numpy as np
@@ -25,7 +26,7 @@ from flint import fmpq, fmpq_mat
 
 from ...arithmetic.keys import KeySet, keys_of
 from ...arithmetic.residues import RationalTable, factorials, geometric, inverses, modulo
-from ...arithmetic.types import Floats, Integers
+from ...arithmetic.types import Floats, Form, Integers
 from ...geometry.curves import Curves
 from ...geometry.manifolds.hypersurface import Hypersurface
 from ...geometry.manifolds.ramification import ramification
@@ -33,7 +34,9 @@ from ...geometry.parts import below_in_orthant
 from ...geometry.selection import Region
 from ...geometry.triangulations import Simplex
 from ..interface import Table
+from .dense import Chart
 from .formulas import Expansion, Flat
+from .listed import ClassList
 from .problem import Expander, Problem
 
 
@@ -70,6 +73,13 @@ class _Logarithms:
         return Expansion(one, [Table(classes, scaled)], last, self._forms)
 
 
+class _OnBoxes(Problem):
+    """Every class has a term in each logarithm, which is the worst case of sparse series."""
+
+    def layout(self, forms: Sequence[Form]) -> Chart | ClassList:
+        return super().layout(forms) or ClassList(self.expander.classes, self.grading)
+
+
 class _Cone:
     """The share of one maximal cone, in the classes that are negative on no other ray."""
 
@@ -101,7 +111,7 @@ class _Cone:
             return _Logarithms(slopes, factors, forms, region)
 
         orthant = Curves.of_rows(np.eye(rank, dtype=int), (1,) * rank)
-        return Problem(Region.of(orthant, below_in_orthant(self._tops)), expander, Flat(), [])
+        return _OnBoxes(Region.of(orthant, below_in_orthant(self._tops)), expander, Flat(), [])
 
     def terms(self, primes: Floats) -> Floats:
         """Return the coefficients by prime and row."""

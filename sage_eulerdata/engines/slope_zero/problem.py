@@ -71,8 +71,8 @@ class Problem(ModularProblem):
         self.region, self.formula, self.per_degree = region, formula, per_degree
         self.grading = np.array(region.curves.grading)
         with tuned_numpy():
-            own = self.expander = expander(region)
-            layout = cheapest_layout(region, own.classes, own.linear_classes, formula.width, forms)
+            self.expander = expander(region)
+            layout = self.layout(forms)
             self.chart = layout if isinstance(layout, Chart) else None
             self.listing = layout if isinstance(layout, ClassList) else None
             if self.chart and region.classes is not None:
@@ -88,6 +88,11 @@ class Problem(ModularProblem):
         self.memory = 200 * largest
         self.memory += 80 * self.chart.size * (len(self.chart.sizes) + 2) if self.chart else 0
         self.memory += 8 * self.listing.pair_count if self.listing and not self.keys else 0
+
+    def layout(self, forms: Sequence[Form]) -> Chart | ClassList | None:
+        """Return where the series live, or None for sparse ones."""
+        own, width = self.expander, self.formula.width
+        return cheapest_layout(self.region, own.classes, own.linear_classes, width, forms)
 
     def bits(self) -> float:
         if self.chart is None:  # the confirmation takes whole primes, and a second batch is dear
