@@ -272,3 +272,14 @@ def test_the_ramification_of_the_coordinates_matters():
         assert ask(1) == {(0, 0, 0, 1): 1}
         with pytest.raises(ArithmeticError, match="no integer"):
             ask(2)
+
+
+def test_without_the_ramification_wrong_integers_can_come():
+    def ask(genus):
+        Y = CalabiYau("P(1,1,5,11,9)")
+        degrees = [int(tuple(-a for a in point) in Y.points()) for point in Y.points()]
+        return Y.gopakumar_vafa(classes=[degrees], genus=genus).popitem()[1]
+
+    assert (ask(0), ask(1)) == (48, 0)
+    with patch.object(discriminant, "ramification", lambda manifold, degrees: {}):
+        assert ask(1) == 2
