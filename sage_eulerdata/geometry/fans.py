@@ -7,12 +7,11 @@ from math import lcm
 from numbers import Rational
 
 from flint import fmpq_mat, fmpz_mat
-from sage.rings.rational_field import QQ
-from sage.structure.sage_object import SageObject
 
 from ..arithmetic.lattice import dot, dual_rows, relations
 from ..arithmetic.types import Form
 from ..runtime.arguments import integers, is_sequence, sequence
+from ..runtime.features import QQ, SageObject
 from . import cones as polyhedral
 from .flags import Flag
 from .space import Factor
