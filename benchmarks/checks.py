@@ -11,7 +11,17 @@ from operator import mul
 from . import measurement, published
 from .cases import SCANNED, TABLE_5_1, parsed
 from .comparison import Check
-from .formulas import bicubic, classical, cycles, monk, one_parameter, severi, tree_sum, vertex
+from .formulas import (
+    bicubic,
+    classical,
+    cycles,
+    monk,
+    one_parameter,
+    severi,
+    tetraquadric,
+    tree_sum,
+    vertex,
+)
 from .values import Key, Values
 
 _SPACES = {"P4": ((1, 5),), "P1xP1": ((1, 2),) * 2, "P1xP2": ((1, 2), (1, 3)), "Gr(2,4)": ((2, 4),)}
@@ -107,6 +117,11 @@ def _elliptic_on_quintic(degree: int) -> Values:
     return {(1, *d): n for d, n in found.items()}
 
 
+def _elliptic_on_tetraquadric(degree: int) -> Values:
+    rational = measurement.run_once(f"instantons:P1xP1xP1xP1:O(2,2,2,2):{degree}").values
+    return tetraquadric.elliptic_curves(degree, rational)
+
+
 def _table() -> Check:
     rows = {k: published.find("values", "chern", n=4, bundle=[k]) for k in TABLE_5_1}
     values = {(k, d, (k - 5) * d): v for k, row in rows.items() for (d,), v in row.values.items()}
@@ -199,6 +214,9 @@ def checks_of(case: str) -> list[Check]:
             expected = partial(vertex.free_energy, surface, degree)
             summary = partial(vertex.from_invariants, degree)
             return [Check("the free energy", expected, is_modular=True, summary=summary)]
+        case ("genus_one", "P1xP1xP1xP1", "O(2,2,2,2)", degree):
+            sums = partial(_elliptic_on_tetraquadric, degree)
+            return [Check("the sums by degree", sums, summary=tetraquadric.by_degree)]
         case ("genus_one", *_):
             return [_engine("wall-crossing", f"{case}:localization")]
         case ("quintic_genera", g, degree):

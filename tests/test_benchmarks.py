@@ -154,6 +154,7 @@ def test_long_values_survive_the_pipe():
         "all_genera:P1xP1:6",
         "quintic_genera:3:5",
         "genus_one:P2xP2:O(3,3):4",
+        "genus_one:P1xP1xP1xP1:O(2,2,2,2):6",
     ],
 )
 def test_a_small_case_passes_its_checks_and_a_changed_one_fails(case):
