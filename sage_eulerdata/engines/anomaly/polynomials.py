@@ -73,6 +73,8 @@ class Recursion:
         rows = table.modulo(primes)[..., None, None]
         self._constants = [_Constants(*own) for own in rows.transpose(1, 2, 0, 3, 4)]
         self._reciprocals = factorials(3 * len(self._constants), primes).reciprocals
+        counts = np.arange(self._reciprocals.shape[1])[:, None]
+        self._multiples = self._reduce(counts * self._constants[0].one_less_e_2)
         #: `Y_k`, `Y_{k-1}` and `Y_{k-2}`.
         self._last: list[Polynomial] = [[np.ones((len(primes), 1, 1))], [], []]
 
@@ -83,10 +85,15 @@ class Recursion:
         r"""Return `\partial_c Y_k / Y_{k-1}`."""
         return self._constants[max(k, 0)].of_c
 
+    def _theta_c(self, factor: Floats | int) -> Floats:
+        r"""Return the coefficients of `X` and `b^2` in `\theta c`, times a factor."""
+        constants = self._constants[0]
+        return self._reduce(factor * np.hstack([constants.half_e_4, constants.half]))
+
     def _delta(
-        self, j: int, size: int, own: Polynomial, by_c: Polynomial, factor: Floats
+        self, j: int, size: int, own: Polynomial, by_c: Polynomial, theta_c: Floats
     ) -> Floats:
-        r"""Return the term `b^j` of `\delta Y`, if `\partial_c Y` is ``factor * by_c``."""
+        r"""Return the term `b^j` of `\delta Y`. ``theta_c`` has `\partial_c Y` over ``by_c``."""
         constants, total = self._constants[self.k], np.zeros((len(self.primes), size, size))
         if j < len(own):
             part, n = own[j], np.arange(own[j].shape[2] + 0.0)
@@ -94,27 +101,27 @@ class Recursion:
             _add(total, part * (n + constants.constant))
             _add(total, part * (i + j + constants.half), a=1)
             _add(total, part * (i + j + constants.of_x + n), x=1)
-            _add(total, part[:, 1:] * self._reduce(i[1:] * constants.one_less_e_2), x=1)
+            _add(total, part[:, 1:] * self._multiples[:, 1 : len(n)], x=1)
         if 0 < j <= len(own):  # by its weight, what is left out here is 0
             part = own[j - 1][:, 1:, :size]
             _add(total, part * (2.0 * np.arange(1, part.shape[1] + 1)[:, None]))
         if j < len(by_c):
-            _add(total, by_c[j] * self._reduce(factor * constants.half_e_4), x=1)
+            _add(total, by_c[j] * theta_c[:, :1], x=1)
         if 0 <= j - 2 < len(by_c):
-            _add(total, by_c[j - 2] * self._reduce(factor * constants.half))
+            _add(total, by_c[j - 2] * theta_c[:, 1:])
         return self._reduce(total)
 
     def _without_b(self, delta: Floats) -> Floats:
         r"""Return `Y_k` at `b = 0`, from `\delta Y_{k-1}` there."""
         k, (last, before, earlier), size = self.k, self._last, 3 * self.k
         # The derivative by c commutes with delta up to 2 d/db + X d/dc.
-        by_c = self._delta(0, size - 1, before, earlier, self.c_factor(k - 2))
+        by_c = self._delta(0, size - 1, before, earlier, self._theta_c(self.c_factor(k - 2)))
         for part in before[:1]:
             _add(by_c, part, x=1)
         by_c *= self.c_factor(k - 1)
         for part in last[1:2]:
             _add(by_c, 2 * part)
-        twice = self._delta(0, size, [delta], [self._reduce(by_c)], np.ones_like(delta[:, :1, :1]))
+        twice = self._delta(0, size, [delta], [self._reduce(by_c)], self._theta_c(1))
         _add(twice, delta, a=1)
         divisors = self._reciprocals[:, 1 : size + 1, None] * self._constants[k].half
         result = np.zeros((len(self.primes), size + 1, size + 1))
@@ -126,11 +133,12 @@ class Recursion:
         self.k = k = self.k + 1
         last, before, _ = self._last
         result: Polynomial = []
+        theta_c = self._theta_c(self.c_factor(k - 1))
+        factors = self._reduce(self._constants[k].of_b * self._reciprocals[..., None])
         for j in range(3 * k // 2):
-            delta = self._delta(j, 3 * k - 1 - 2 * j, last, before, self.c_factor(k - 1))
+            delta = self._delta(j, 3 * k - 1 - 2 * j, last, before, theta_c)
             if not j:
                 result.append(self._without_b(delta))
-            factor = self._constants[k].of_b * self._reciprocals[:, j + 1, None, None]
-            result.append(self._reduce(delta * self._reduce(factor)))
+            result.append(self._reduce(delta * factors[:, j + 1, None]))
         self._last = [result, last, before]
         return result

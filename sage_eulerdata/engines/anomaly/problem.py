@@ -22,6 +22,7 @@ from ...arithmetic.residues import (
     modulo,
     prime_bound,
     primes_below,
+    reduce,
     tuned_numpy,
 )
 from ...arithmetic.types import Floats
@@ -136,9 +137,10 @@ class AnomalyProblem(ModularProblem):
             for i, count in enumerate([2 * k, threefold.conditions_at_infinity(k + 1)]):
                 rest = gaps[i].advance(recursion, polynomial)
                 rest -= poles[i][:, k] * boundary[:, k - 1, i, None]
-                blocks.append(np.hstack([gaps[i].basis(k), rest[:, None]])[..., :count])
+                blocks.append(np.hstack([gaps[i].basis, rest[:, None]])[..., :count])
             known = threefold.known_invariants(k + 1)
-            rows = np.hstack([origin.basis(k), origin.advance(recursion, polynomial)[:, None]])
+            rest = origin.advance(recursion, polynomial)
+            rows = np.hstack([origin.basis, rest[:, None]])
             rows = times(primes, rows[..., : len(known) + 1], weights[:, k, None, : len(known) + 1])
             block = invariants.without_covers(invariants.flat(rows), 2 * k - 1)
             block[:, -1, 0] -= boundary[:, k - 1, 2]
@@ -153,13 +155,19 @@ class AnomalyProblem(ModularProblem):
 
     def _solution(self, genus: int, conditions: Floats, primes: Floats) -> Floats:
         """Return the sum of the other rows that cancels the last. Spare columns check it."""
-        count, solutions = conditions.shape[1] - 1, []
-        for prime, own in zip(primes[:, 0], modulo(primes, conditions).astype(int)):
+        conditions, count = modulo(primes, conditions), genus
+        rest, solution = conditions[:, -1], np.zeros((len(primes), 3 * genus - 2))
+        # At the conifold each high power of X has a pole of its own order.
+        for column, n in enumerate(range(3 * genus - 3, count - 1, -1)):
+            solution[:, n] = -rest[:, column]
+            rest = reduce(rest + solution[:, n, None] * conditions[:, n], primes)
+        others = np.hstack([conditions[:, :count], rest[:, None]])[..., 2 * genus - 2 :]
+        for row, prime, own in zip(solution, primes[:, 0], others.astype(int)):
             echelon, rank = nmod_mat(own.T.tolist(), int(prime)).rref()
             if rank != count or not int(echelon[count - 1, count - 1]):
                 raise ArithmeticError(
                     f"the boundary conditions of genus {genus} have no solution, or several; "
                     "ask for a lower genus, and please report this"
                 )
-            solutions.append([-int(echelon[n, count]) for n in range(count)])
-        return modulo(primes, np.array(solutions))
+            row[:count] = [-int(echelon[n, count]) for n in range(count)]
+        return reduce(solution, primes)

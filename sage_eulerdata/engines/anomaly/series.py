@@ -12,6 +12,7 @@ from .polynomials import Polynomial, Recursion
 
 #: So many products of residues must add up exactly.
 CAPACITY = 1024
+_COLUMNS_AT_ONCE = 56
 
 
 def times(primes: Floats, a: Floats, b: Floats) -> Floats:
@@ -58,11 +59,14 @@ class Evaluation:
         # By k: Y_k at c = 0, Y_k, and k L_k.
         self._at_zero, self._whole, self._logarithm = np.zeros((3, *self._c_powers.shape))
         self._at_zero[:, 0, 0] = self._whole[:, 0, 0] = 1
+        #: What each `X^n` in the latest `Y_k` adds to `L_k`.
+        self.basis = self._basis(0)
 
-    def basis(self, k: int) -> Floats:
-        """Return what each `X^n` in `Y_k` adds to `L_k`."""
+    def _basis(self, k: int) -> Floats:
         own = self._x_powers[:, : 3 * k + 1]
-        places = np.arange(self.length) - self._pole * np.arange(3 * k, -1, -1)[:, None]
+        if not self._pole:
+            return own
+        places = np.arange(self.length) - np.arange(3 * k, -1, -1)[:, None]
         return np.take_along_axis(own, places.clip(0)[None], axis=2) * (places >= 0)
 
     def _value(self, k: int, polynomial: Polynomial) -> Floats:
@@ -71,12 +75,17 @@ class Evaluation:
             size = part.shape[1]
             if (count := count + size + 1) > CAPACITY:
                 total, count = modulo(self.primes, total), size + 1
-            total[:, :size] += part.swapaxes(1, 2) @ monomials[:, :size]
-        return dot(self.primes, modulo(self.primes, total), self.basis(k))
+            # By their weights, a high power of X has only low powers of a.
+            for start in range(0, size, _COLUMNS_AT_ONCE):
+                columns = slice(start, min(start + _COLUMNS_AT_ONCE, size))
+                block = part[:, : size - start, columns].swapaxes(1, 2)
+                total[:, columns] += block @ monomials[:, : size - start]
+        return dot(self.primes, modulo(self.primes, total), self.basis)
 
     def advance(self, recursion: Recursion, polynomial: Polynomial) -> Floats:
         """Return `L_k`, for a new `Y_k` that still lacks its terms in `X` alone."""
         k, primes = recursion.k, self.primes
+        self.basis = self._basis(k)
         self._at_zero[:, k] = self._value(k, polynomial)
         factors = np.ones((len(primes), k + 1))  # of c^n Y_(k-n)
         for n in range(k):
@@ -93,7 +102,7 @@ class Evaluation:
 
     def complete(self, k: int, ambiguity: Floats) -> Floats:
         """Add the polynomial in `X`, and return `L_k`."""
-        change = modulo(self.primes, ambiguity[:, None] @ self.basis(k))[:, 0]
+        change = modulo(self.primes, ambiguity[:, None] @ self.basis)[:, 0]
         for own, factor in (self._at_zero, 1), (self._whole, 1), (self._logarithm, k):
             own[:, k] = modulo(self.primes, own[:, k] + factor * change)
         return self._potential(k)
