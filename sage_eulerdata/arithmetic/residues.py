@@ -210,11 +210,11 @@ def modulo(primes: Floats, values: Floats | Integers) -> Floats:
 
 
 def matrix_products(primes: Floats, a: Floats, b: Floats) -> Floats:
-    """Multiply two matrices for each prime, in as many pieces as keep that exact."""
+    """Multiply the matrices in the last two axes, in as many pieces as keep that exact."""
     step = _EXACT // (int(primes.max()) // 2 + 2) ** 2
     parts = [
-        modulo(primes, a[..., k : k + step] @ b[:, k : k + step])
-        for k in range(0, b.shape[1], step)
+        modulo(primes, a[..., k : k + step] @ b[..., k : k + step, :])
+        for k in range(0, b.shape[-2], step)
     ]
     return parts[0] if len(parts) == 1 else modulo(primes, sum(parts[1:], parts[0]))
 

@@ -13,19 +13,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...arithmetic.residues import factorials, geometric, inverses, modulo
+from ...arithmetic.residues import factorials, geometric, inverses, matrix_products, modulo
 from ...arithmetic.types import Floats, Form
 from .partitions import partitions
-
-#: So many products of residues must add up exactly.
-CAPACITY = 1024
-
-
-def contracted(primes: Floats, a: Floats, b: Floats) -> Floats:
-    """Multiply the matrices in the last two axes."""
-    spans = (slice(k, k + CAPACITY) for k in range(0, a.shape[-1], CAPACITY))
-    first, *others = (modulo(primes, a[..., span] @ b[..., span, :]) for span in spans)
-    return modulo(primes, sum(others, first)) if others else first
 
 
 class Amplitudes:
@@ -89,7 +79,7 @@ class Amplitudes:
         scales = self._skew(0, 0, middle)[:, 0, 0, :, None] * self._powers[:, None, nu.kappa]
         right = right[..., nu.transposes] * modulo(self.primes, scales)[:, :, None]
         left = left[:, mu.transposes].swapaxes(2, 3)
-        return contracted(self.primes, left, modulo(self.primes, right)).swapaxes(1, 2)
+        return matrix_products(self.primes, left, modulo(self.primes, right)).swapaxes(1, 2)
 
     def edge(self, size: int, framing: int) -> Floats:
         r"""Return `(-1)^{(n+1)|\lambda|} q^{n \kappa(\lambda)/2}` for the framing `n`."""

@@ -14,10 +14,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arithmetic.lattice import plus
-from ...arithmetic.residues import modulo
+from ...arithmetic.residues import matrix_products, modulo
 from ...arithmetic.types import CurveClass, Floats, Form
 from ...geometry.manifolds.toric_threefold import Edge, Side, ToricThreefold
-from .amplitudes import Amplitudes, contracted
+from .amplitudes import Amplitudes
 from .partitions import partition_counts, partitions
 
 _Key = tuple[Form, CurveClass]
@@ -136,7 +136,7 @@ class Gluing:
                 for sizes, target in moves:
                     if sizes not in matrices:
                         matrices[sizes] = self._matrix(step, sizes, amplitudes)
-                    term = contracted(primes, state, matrices[sizes]) if any(sizes) else state
+                    term = matrix_products(primes, state, matrices[sizes]) if any(sizes) else state
                     sums[target] = sums[target] + term if target in sums else term
             states = sums
         total = np.zeros((len(primes), len(self._positions)))

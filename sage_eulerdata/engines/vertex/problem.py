@@ -13,24 +13,32 @@ from math import log2
 import numpy as np
 from flint import nmod_mat
 
-from ...arithmetic.residues import factorials, geometric, modulo, prime_bound, tuned_numpy
+from ...arithmetic.residues import (
+    factorials,
+    geometric,
+    matrix_products,
+    modulo,
+    prime_bound,
+    tuned_numpy,
+)
 from ...arithmetic.types import Floats, Integers
 from ...geometry.manifolds.toric_threefold import ToricThreefold
 from ...geometry.selection import Region
 from ...theory.splittings import Splittings
 from ..interface import ModularProblem, Report, Table
-from .amplitudes import CAPACITY, Amplitudes, contracted
+from .amplitudes import Amplitudes
 from .gluing import Gluing
 
 _ENTRIES_AT_ONCE, _FIRST_OPERATIONS = 2**24, 2**19
 _SPARE_POINTS = 2
+_PRIME_BOUND = prime_bound(1024)
 
 
 class VertexProblem(ModularProblem):
     """There is a column for each genus, from 0 to the last that has a curve."""
 
     is_integral = True
-    allowed_primes = range(prime_bound(CAPACITY) // 2, prime_bound(CAPACITY))
+    allowed_primes = range(_PRIME_BOUND // 2, _PRIME_BOUND)
 
     def __init__(self, threefold: ToricThreefold, region: Region) -> None:
         curves, self.region = region.curves, region
@@ -63,7 +71,7 @@ class VertexProblem(ModularProblem):
         z = gluing.partition_function(Amplitudes(primes, s, gluing.largest, gluing.framing))
         theta = np.zeros(z.shape)
         for k, (left, right) in enumerate(self._classes.pairs[1:], 1):
-            known = contracted(primes, theta[:, None, left], z[:, right, None])[:, 0, 0]
+            known = matrix_products(primes, theta[:, None, left], z[:, right, None])[:, 0, 0]
             theta[:, k] = modulo(primes, z[:, k] * degrees[k] - known)
         return modulo(primes, theta * factorials(int(degrees[-1]), primes).reciprocals[:, degrees])
 
@@ -97,10 +105,10 @@ class VertexProblem(ModularProblem):
         divisors = np.gcd.reduce(self._classes.vectors, axis=1)
         for divisor in np.unique(divisors[1:]):
             own = divisors == divisor
-            result[:, own] = contracted(moduli, modulo(moduli, rest[:, own]), fitting)
+            result[:, own] = matrix_products(moduli, modulo(moduli, rest[:, own]), fitting)
             for k, (multiples, bases) in self._covers.items():
                 if (rows := own[bases]).any():
-                    rest[:, multiples[rows]] -= contracted(
+                    rest[:, multiples[rows]] -= matrix_products(
                         moduli, result[:, bases[rows]], covers[k]
                     )
         return result[0]
