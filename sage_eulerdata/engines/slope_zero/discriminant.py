@@ -138,12 +138,13 @@ class Discriminant:
         degrees = classes @ np.array(manifold.charges)
         has_term = (degrees.sum(axis=1) > 0) & ((degrees < 0).sum(axis=1) <= rays.shape[1])
         self._classes, draw = classes[has_term], random.Random(0).getrandbits
+        degrees = degrees[has_term]
         weight = [draw(40) for _ in range(rays.shape[1])]
-        cones = (_Cone(rays, own, weight, degrees[has_term]) for own in manifold.simplices)
+        cones = (_Cone(rays, own, weight, degrees) for own in manifold.simplices)
         self._cones = [cone for cone in cones if cone.problem]
         self.problems = [cone.problem for cone in self._cones if cone.problem]
         self.denominator = prod(cone.denominator for cone in self._cones)
-        terms = ramification(manifold, degrees[has_term])
+        terms = ramification(manifold, degrees)
         self._ramified = list(terms)
         self._of_ramification = RationalTable(np.array([0, *terms.values()], object))
 

@@ -16,7 +16,7 @@ import numpy as np
 
 from ...arithmetic.covers import with_covers
 from ...arithmetic.keys import KeySet, keys_of
-from ...arithmetic.lattice import dual_rows
+from ...arithmetic.lattice import dual_rows, to_flint
 from ...arithmetic.residues import RationalTable
 from ...arithmetic.types import CurveClass, Floats, Integers
 from ...geometry.curves import Curves
@@ -56,7 +56,7 @@ def _over_faces(manifold: Hypersurface, region: Region, ask: Ask) -> tuple[Integ
     counts = {beta: QQ(n) / 12 for beta, n in twelve_times.items()}
     classes = [*dict.fromkeys([curves.generators[0], *counts, *curves.multiples(counts, degree)])]
     numbers = map(QQ, with_covers(counts, 2, classes).values())
-    values = [[Fraction(int(n.numerator()), int(n.denominator()))] for n in numbers]
+    values = [[to_flint(n)] for n in numbers]
     return np.array(classes), RationalTable(np.array(values, object))
 
 
@@ -124,17 +124,15 @@ class InSpace(ModularProblem):
         self.region, self._embedding = region, embedding
         grading = tuple((embedding @ region.curves.grading).tolist())
         curves = model.curves(grading, region.degree)
-        own = Region(curves, max(region.degree, curves.lowest_degree))
+        own = Region(curves, region.degree)
         if region.classes is not None:
             duals = np.array(dual_rows(list(map(tuple, embedding.tolist()))))
             classes = region.classes @ duals.T
             is_inside = (classes @ embedding == region.classes).all(axis=1)
             is_inside &= (classes @ np.array(curves.inequalities).T >= 0).all(axis=1)
-            has_curves = is_inside.sum() > 1
-            own = Region.of(curves, classes[is_inside]) if has_curves else Region(curves, 0)
-            own = (
-                own if own.degree >= curves.lowest_degree else Region(curves, curves.lowest_degree)
-            )
+            own = Region.of(curves, classes[is_inside])
+        if own.degree < curves.lowest_degree:  # a problem needs at least one class
+            own = Region(curves, curves.lowest_degree)
         self._inner = inner = hypersurface_problem(model, own, ask)
         self.allowed_primes, self.denominator = inner.allowed_primes, inner.denominator
         self.memory = inner.memory
